@@ -1,4 +1,4 @@
-"""Describe the installed library: ``python -m tests.release.snapshot FOLDER`` records a release."""
+"""Describe the installed library: ``python -m tests.release.snapshot FOLDER`` records it."""
 
 import dataclasses
 import inspect
@@ -56,6 +56,12 @@ mf.power_law.leave_coefficient(leave=-1), mf.power_law.fit_exponent(beta=[1, 2, 
 mf.plots.COLORS
 mf.one_mate.sweep(world, [-0.1, -30], [0.5, 5]).plot(limit=1, colorbar=False).get_xlim()
 mf.one_mate.trace(world, strategy, seed=3).plot().get_xlim()
+mf.one_mate.exits(world=world, rule=strategy).probability[:4]
+mf.one_mate.solve(odd, mf.one_mate.Boundaries(np.array([1.0, 2.0]), np.array([0.0, 0.5]))).value
+repr(mf.Table({"Name": "", "Gain": ".2f"}, [["eager", 0.254], ["patient", (0.1, 0.02)]]))
+mf.observed.manakins(signal="approach", span="display").signals[:9]
+round(mf.observed.fit(visits=mf.observed.manakins(), population=None).shape, 2)
+round(mf.observed.compare(visits=mf.observed.manakins()).aic["commit"]["rho"], 1)
 """
 
 
@@ -104,13 +110,22 @@ def write_table(path):
     mf.one_mate.courtship_table(mf.World(1, 8), mf.Strategy(-1, 3), n=6, seed=1).to_csv(path)
 
 
-def _write_json(path, entries):
+def some_visits():
+    """Out of order, with both endings, and with names that a spreadsheet could mistake."""
+    visits = mf.observed.manakins()
+    mated = np.flatnonzero(visits.outcome == "commit")[0]
+    choosers = np.array(["007", "=1+1", "Zoë", ""])
+    return dataclasses.replace(visits[[mated, 2, 1, 0]], chooser=choosers)
+
+
+def write_json(path, entries):
     lines = ",\n".join(f"{json.dumps(key)}: {json.dumps(value)}" for key, value in entries)
     path.write_text(f"{{\n{lines}\n}}\n", encoding="utf-8")
 
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
-    _write_json(folder / "names.json", surface())
-    _write_json(folder / "values.json", ((c, result_of(c)) for c in CALLS.strip().splitlines()))
+    write_json(folder / "names.json", surface())
+    write_json(folder / "values.json", ((c, result_of(c)) for c in CALLS.strip().splitlines()))
     write_table(folder / "courtships.csv")
+    some_visits().to_csv(folder / "events.csv")

@@ -9,20 +9,26 @@ import nbformat
 import pandas as pd
 import pytest
 
+import mateforage_lib as mf
 from book.tools.chapters.execution import execute, prepare_kernels
 from tests.release import snapshot
 
 matplotlib.use("Agg")
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/names.json"))
-each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+
+
+def each_release_with(name):
+    folders = [folder for folder in RELEASES if (folder / name).exists()]
+    assert folders
+    return pytest.mark.parametrize("release", folders, ids=lambda folder: folder.name)
 
 
 def recorded(release, name):
     return json.loads((release / name).read_text(encoding="utf-8"))
 
 
-@each_release
+@each_release_with("names.json")
 def test_names_signatures_and_fields_only_grow(release):
     today = dict(snapshot.surface())
     for name, released in recorded(release, "names.json").items():
@@ -53,7 +59,7 @@ def test_a_call_gives_its_released_value(call, released):
     assert_holds(snapshot.result_of(call), released)
 
 
-@each_release
+@each_release_with("courtships.csv")
 def test_the_csv_keeps_its_format(release, tmp_path):
     snapshot.write_table(tmp_path / "today.csv")
     today, stored = tmp_path / "today.csv", release / "courtships.csv"
@@ -61,11 +67,21 @@ def test_the_csv_keeps_its_format(release, tmp_path):
     pd.testing.assert_frame_equal(pd.read_csv(today), pd.read_csv(stored), rtol=1e-7)
 
 
+@each_release_with("events.csv")
+def test_the_events_csv_is_read_whole_and_keeps_its_format(release, tmp_path):
+    stored, expected = mf.observed.read(release / "events.csv"), snapshot.some_visits()
+    for field in ("name", "chooser", "candidate", "duration", "outcome", "signal_times"):
+        assert_holds(*(snapshot.plain(getattr(visits, field)) for visits in (stored, expected)))
+    stored.to_csv(tmp_path / "again.csv")
+    again, first = (path.read_bytes() for path in (tmp_path / "again.csv", release / "events.csv"))
+    assert again.splitlines() == first.splitlines()
+
+
 @pytest.mark.thorough
 @pytest.mark.parametrize(
     "download",
     [file for each in RELEASES for file in zipfile.Path(each / "notebooks.zip").iterdir()],
-    ids=lambda file: file.name,
+    ids=lambda file: f"{Path(file.root.filename).parent.name}-{file.name}",
 )
 def test_a_downloaded_notebook_runs_unchanged(download, tmp_path):
     """Its solutions check themselves with strict=True. A student's copy only lacks those cells."""
