@@ -68,7 +68,9 @@
   }
 
   document.addEventListener("DOMContentLoaded", () => {
-    document.querySelectorAll(".bd-article a[href*='glossary.html#']").forEach(define);
+    const glossary = new URL("book/glossary.html", root).href;
+    const links = [...document.querySelectorAll(".bd-article a[href]")];
+    links.filter((link) => String(link.href).startsWith(`${glossary}#`) && location.pathname !== link.pathname).forEach(define);
     const results = document.querySelector("#search-results");
     if (results && typeof Search !== "undefined") improveSearch(results);
   });

@@ -27,6 +27,7 @@ from .exports.lite import build_lite
 from .exports.notebooks import Exporter
 from .exports.wheel import LATEST_WHEEL, build_wheel
 from .pages import citations, layout, scripts
+from .pages.completeness import missing_parts
 from .pages.glossary import install_glossary
 from .pages.launch_bar import add_launch_bar, wrap_downloads
 from .pages.live_cells import install_live_cells
@@ -114,7 +115,7 @@ class _Build:
             layout.number_cells(tree)
             self.report(page, layout.make_figures(tree))
             layout.fold_code(tree)
-            add_launch_bar(tree, self.source(page), self.address)
+            add_launch_bar(tree, self.source(page), self.address, app.config.book_lite)
         self.report(page, link_mentions(tree, page, self.targets))
 
     def finish(self, app: Sphinx, error: Exception | None) -> None:
@@ -139,6 +140,8 @@ class _Build:
             announce("Building JupyterLite")
             exporter = Exporter(self.references, self.address, "browser")
             build_lite(site / "lite", sources, exporter, wheel)
+        for page in sorted(app.env.found_docs):
+            self.report(page, (chapter.Problem(1, lack) for lack in missing_parts(site, page)))
         if app.statuscode == 0:
             (site / CONTENTS).write_text(json.dumps(self._titles(app.env)), encoding="utf-8")
 
@@ -155,10 +158,10 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("book_lite", True, "html")
     app.connect("config-inited", build.configure)
     app.connect("config-inited", scripts.use_local_scripts)
+    app.connect("config-inited", scripts.leave_thebe_out)
     app.connect("env-get-outdated", build.outdated)
     app.connect("env-before-read-docs", build.run_chapters)
     app.connect("source-read", build.substitute_source)
     app.connect("doctree-read", build.lay_out, priority=400)
-    app.connect("html-page-context", scripts.drop_thebe, priority=900)
     app.connect("build-finished", build.finish)
     return {"parallel_read_safe": False}

@@ -6,6 +6,7 @@ import { button, element } from "./dom.js";
 import { Python, Stopped } from "./python.js";
 import * as saved from "./saved.js";
 
+const PASSED = /^Correct! Your function passes every test case \(\d+ in all\)\.$/m; // From mf.teach.check.
 const AFRESH = "Python will start afresh at the next Run.";
 const OTHER_WAYS =
   "Check your network or content blocker, and press Run again. Or use the menu under the title " +
@@ -149,7 +150,7 @@ class Page {
     } else if (event.kind === "end") {
       const { wanted, output } = this.current;
       if (wanted) cell.show(output, this.bases[cell.index]);
-      if (cell.exercise && output.events.some(({ text }) => /^Correct!/m.test(text))) this.#solved(cell);
+      if (cell.exercise && output.events.some(({ text }) => PASSED.test(text))) this.#solved(cell);
       [this.last, this.current, cell.failed] = [cell, null, !event.ok];
     } else this.#add(event);
   }

@@ -8,12 +8,13 @@ import nbformat
 from .notebooks import Exporter, edition_of, stamped_edition
 
 
-def _is_unedited(file: Path) -> bool:
+def _editions(file: Path) -> tuple[str | None, str]:
+    """The edition that a copy was made from, and the one that its cells amount to now."""
     try:
         notebook = nbformat.read(file, as_version=4)
-    except ValueError:
-        return False
-    return edition_of(notebook) == stamped_edition(notebook)
+    except (FileNotFoundError, ValueError):
+        return None, ""
+    return stamped_edition(notebook), edition_of(notebook)
 
 
 def refresh(folder: Path, sources: list[Path], exporter: Exporter) -> Iterator[str]:
@@ -23,14 +24,15 @@ def refresh(folder: Path, sources: list[Path], exporter: Exporter) -> Iterator[s
         file, edition = folder / name, edition_of(notebook)
         # An edited copy stays, and corrections go beside it, under a name that is free.
         copy, count = file, 0
-        while copy.exists() and edition.encode() not in copy.read_bytes():
-            if _is_unedited(copy):
+        while True:
+            made_from, now = _editions(copy)
+            if not copy.exists() or made_from in (edition, now):
                 break
             count += 1
             copy = file.with_stem(f"{file.stem}_corrected{count if count > 1 else ''}")
         if copy != file:
             yield f"{name} has your edits, but the book has changed. The new copy is {copy.name}."
-        if not copy.exists() or edition.encode() not in copy.read_bytes():
+        if made_from != edition:
             if copy == file and file.exists():
                 yield f"{name} was replaced by the book's corrected copy."
             nbformat.write(notebook, copy)

@@ -19,7 +19,7 @@ def wrap_downloads(site: Path) -> None:
         (folder / f"{file.name}.js").write_text(f'saveFile("{file.name}", "{content}");\n')
 
 
-def add_launch_bar(tree: nodes.document, source: Path, address: Address | None) -> None:
+def add_launch_bar(tree: nodes.document, source: Path, address: Address | None, lite: bool) -> None:
     full = notebook_name(source.stem)
     student = notebook_name(source.stem, student=has_solutions(source))
     downloads = {"Student notebook": student, "Notebook with solutions": full}
@@ -27,8 +27,10 @@ def add_launch_bar(tree: nodes.document, source: Path, address: Address | None) 
     links = [
         f'<a class="mf-mine" href="../downloads/{student}" download>Notebook with my edits</a>',
         *(f'<a href="../downloads/{f}" download>{label}</a>' for label, f in downloads.items()),
-        f'<a class="mf-lite" href="../lite/lab/index.html?path={student}">Open in JupyterLite</a>',
     ]
+    if lite:
+        in_lite = f"../lite/lab/index.html?path={student}"
+        links.append(f'<a class="mf-lite" href="{in_lite}">Open in JupyterLite</a>')
     if address:
         links.append(f'<a href="{address.colab(full)}">Open in Colab</a>')
         links.append(f'<a href="{address.binder(full)}">Open in Binder</a>')

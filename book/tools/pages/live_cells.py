@@ -5,7 +5,9 @@ import json
 import re
 import shutil
 import zipfile
+from collections.abc import Iterator
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from ..exports.lite import PYODIDE_URL
 from ..packages import EDITOR_PINS, npm_folder, pure_wheel
@@ -69,3 +71,13 @@ def install_live_cells(site: Path, wheel: Path) -> None:
         },
     }
     (live / "settings.json").write_text(json.dumps(settings), encoding="utf-8")
+
+
+def files_for_live_cells(site: Path) -> Iterator[Path]:
+    """What a page's scripts fetch once a reader edits or runs a cell."""
+    live = site / "_static" / "live"
+    yield from (live / script.name for script in (ROOT / "book/static/live").glob("*.js"))
+    yield from (live / "vendor" / _file_name(package) for package in EDITOR_PINS)
+    settings = json.loads((live / "settings.json").read_text(encoding="utf-8"))
+    for group in (settings["always"], *settings["onDemand"].values()):
+        yield from (live / urlsplit(address).path for address in group["wheels"])

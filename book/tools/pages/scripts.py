@@ -3,13 +3,16 @@
 import shutil
 from importlib.resources import files
 from pathlib import Path, PurePosixPath
-from typing import Any
 
 from sphinx.application import Sphinx
 from sphinx.config import Config
+from sphinx_thebe import init_thebe_core
 
 from ..packages import npm_files
 
+# In _static. A page with widgets loads the first three in this order, and they fetch the last.
+WIDGET_SCRIPTS = ["vendor/requirejs/require.js", "widgets.js", "vendor/widgets/embed-amd.js"]
+ANYWIDGET_SCRIPT = "vendor/anywidget.js"
 _FONTS = (".woff", ".woff2", ".ttf")
 _VENDORED = {
     "mathjax": ("mathjax", ("es5/tex-svg-full.js", "LICENSE")),
@@ -22,8 +25,7 @@ def use_local_scripts(app: Sphinx, config: Config) -> None:
     config.mathjax_path = "vendor/mathjax/tex-svg-full.js"
     # The menu's options would load further scripts.
     config.mathjax3_config = {"options": {"enableMenu": False}, "svg": {"scale": 0.95}}
-    in_order = ["vendor/requirejs/require.js", "widgets.js", "vendor/widgets/embed-amd.js"]
-    config.nb_ipywidgets_js = {script: {"defer": "defer"} for script in in_order}
+    config.nb_ipywidgets_js = {script: {"defer": "defer"} for script in WIDGET_SCRIPTS}
 
 
 def install_scripts(site: Path) -> None:
@@ -32,14 +34,14 @@ def install_scripts(site: Path) -> None:
         (vendor / folder).mkdir(parents=True, exist_ok=True)
         for path, content in npm_files(package, endings).items():
             (vendor / folder / PurePosixPath(path).name).write_bytes(content)
-    shutil.copyfile(str(files("anywidget") / "nbextension" / "index.js"), vendor / "anywidget.js")
+    anywidget = files("anywidget") / "nbextension" / "index.js"
+    shutil.copyfile(str(anywidget), site / "_static" / ANYWIDGET_SCRIPT)
 
 
-def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
-    """Jupyter Book always loads Thebe, which writes a CDN's address into every page."""
-
-    def is_thebe(asset: Any) -> bool:
-        return "thebe" in f"{asset.filename}{asset.attributes.get('body', '')}".lower()
-
-    for assets in (context["script_files"], context["css_files"]):
-        assets[:] = [asset for asset in assets if not is_thebe(asset)]
+def leave_thebe_out(app: Sphinx, config: Config) -> None:
+    """Jupyter Book sets Thebe up even when it is off, which writes a CDN's address into pages."""
+    if config.html_theme_options.get("launch_buttons", {}).get("thebe"):
+        return
+    for listener in list(app.events.listeners["env-before-read-docs"]):
+        if listener.handler is init_thebe_core:
+            app.disconnect(listener.id)
