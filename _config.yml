@@ -2,16 +2,12 @@ title: How to Forage for a Mate
 author: The How to Forage for a Mate developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, ".*", "**.ipynb", "**.ipynb_checkpoints"]
+exclude_patterns: [_build, ".*", my-notebooks, "**.ipynb_checkpoints"]
+bibtex_bibfiles: [book/references.bib]
 
 execute:
-  # Every build runs every chapter afresh, but in book/tools/chapters: two at a time,
-  # and noticing errors inside widgets, which Jupyter Book's own runner would publish.
-  execute_notebooks: "off"
+  execute_notebooks: force
   timeout: 600
-
-parse:
-  myst_enable_extensions: [dollarmath]
 
 html:
   favicon: book/static/favicon.svg
@@ -49,6 +45,8 @@ sphinx:
     myst_heading_anchors: 3
     napoleon_use_ivar: true
     napoleon_use_rtype: false
+    nb_execution_show_tb: true
+    # A notebook that was saved under conda or in a browser runs in the book's Python.
+    nb_kernel_rgx_aliases: {"python.*|conda.*-py": python3}
     nb_merge_streams: true
     nb_render_markdown_format: myst
-    numfig: false

@@ -2,7 +2,6 @@ format: jb-book
 root: notebooks/index
 parts:
   - caption: "Part I: The paper"
-    numbered: 1
     chapters:
       - file: notebooks/01_foraging
       - file: notebooks/02_learning
@@ -13,7 +12,6 @@ parts:
       - file: notebooks/07_solver
       - file: notebooks/08_what_reproduces
   - caption: "Part II: Beyond the paper"
-    numbered: 1
     chapters:
       - file: notebooks/09_travel_time
       - file: notebooks/10_best_chooser

@@ -1,6 +1,7 @@
 """Run each chapter through nbval, one test per cell, straight from its Markdown."""
 
 from collections import defaultdict
+from itertools import pairwise
 from pathlib import Path
 
 import jupytext
@@ -8,22 +9,36 @@ import pytest
 from nbformat.v4 import new_code_cell
 from nbval.plugin import IPyNbCell, IPyNbFile
 
-from book.tools.chapters.execution import (
-    AFTER_LAST_CELL,
-    BEFORE_FIRST_CELL,
-    failures,
-    prepare_kernels,
-)
+from book.tools.browser.chromium import find_browser
+from book.tools.browser.runtime import find_runtime
+from book.tools.chapters.chapter import is_claim
+from book.tools.chapters.execution import failures, prepare_kernels
+from book.tools.project import SITE, BuildError, is_notebook
+from book.tools.site import build_site, is_up_to_date
+from tests.book.house_rules.running import AFTER_LAST_CELL, BEFORE_FIRST_CELL, picture_faults
 
 
 def pytest_addoption(parser):
-    site = Path(__file__).parent / "_build" / "html"
-    parser.addoption("--site", type=Path, default=site, help="the built site to test")
+    parser.addoption("--site", type=Path, default=SITE, help="the built site to test")
     parser.addoption(
         "--require-all",
         action="store_true",
-        help="also run the thorough tests, and fail if the site, a browser or Pyodide is missing",
+        help="also run the thorough tests, after fetching Pyodide and building the site if need be",
     )
+
+
+def pytest_sessionstart(session):
+    """Get what the thorough tests need, once, before they are shared among processes."""
+    config = session.config
+    if not config.getoption("require_all") or hasattr(config, "workerinput"):
+        return
+    try:
+        find_browser()
+        find_runtime()
+        if config.getoption("site") == SITE and not is_up_to_date():
+            build_site()
+    except BuildError as error:
+        pytest.exit(str(error), returncode=1)
 
 
 def pytest_collection_modifyitems(config, items):
@@ -40,7 +55,7 @@ def pytest_itemcollected(item):
 
 
 def pytest_collect_file(file_path, parent):
-    if file_path.suffix == ".md" and file_path.parent.name == "notebooks":
+    if file_path.suffix == ".md" and is_notebook(f"{file_path.parent.name}/{file_path.stem}"):
         return Chapter.from_parent(parent, path=file_path)
     return None
 
@@ -54,10 +69,13 @@ class Chapter(IPyNbFile):
             **{f"cell {number}": cell for number, cell in enumerate(code, start=1)},
             "widget callbacks": new_code_cell(AFTER_LAST_CELL),
         }
+        shown = [cell for cell in self.nb.cells if not is_claim(cell)]
+        following = {cell.id: after for cell, after in pairwise([*shown, None])}
         for number, (name, cell) in enumerate(cells.items()):
             item = Cell.from_parent(
                 self, name=name, cell_num=number, cell=cell, options=defaultdict(bool)
             )
+            item.is_shown, item.following = cell.id in following, following.get(cell.id)
             # A chapter's cells share a kernel, so they must share a worker.
             item.add_marker(pytest.mark.xdist_group(self.path.stem))
             yield item
@@ -70,8 +88,11 @@ class Chapter(IPyNbFile):
 class Cell(IPyNbCell):
     def runtest(self):
         super().runtest()
-        for failure in failures(self.test_outputs):
-            self.raise_cell_error(failure)
+        faults = failures(self.test_outputs)
+        if self.is_shown:
+            faults += picture_faults(self.cell, self.test_outputs, self.following)
+        if faults:
+            self.raise_cell_error("\n".join(faults))
 
 
 def pytest_terminal_summary(terminalreporter):

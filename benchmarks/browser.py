@@ -7,7 +7,7 @@ import numba
 
 from book.tools.browser import live_session
 from book.tools.browser.chromium import chromium, open_page
-from book.tools.browser.lite_session import find_runtime
+from book.tools.browser.runtime import find_runtime
 from book.tools.browser.server import serve
 from book.tools.project import SITE, BuildError
 from book.tools.site import page_titles

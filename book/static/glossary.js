@@ -4,7 +4,7 @@
   const root = new URL("../", document.currentScript.src);
   const card = ({ title, text, where, address }, className) =>
     makeElement("span", { className }, makeElement("strong", {}, `${title}. `), `${text} `,
-      makeElement("a", { href: new URL(address, root) }, `Explained in ${where}`));
+      where ? makeElement("a", { href: new URL(address, root) }, `Explained in ${where}`) : "");
 
   function define(link, number) {
     const entry = GLOSSARY[link.hash.slice(1)];

@@ -10,16 +10,18 @@ from .browser import lite_session
 from .browser.chromium import chromium, find_browser
 from .browser.pdf import write_pdf
 from .browser.preview import build_preview, page_of, photograph
+from .browser.runtime import find_runtime
 from .browser.server import serve
 from .chapters.lint import lint
 from .chapters.references import load_references
 from .exports.notebooks import Exporter
 from .exports.workspace import refresh
-from .project import BIBLIOGRAPHY, ROOT, SITE, BuildError, notebook_paths
-from .site import build_site, is_up_to_date, page_titles
+from .project import BIBLIOGRAPHY, OWN_PAGES, ROOT, SITE, BuildError, notebook_paths
+from .site import build_site, is_up_to_date, page_titles, require_html
 
 
 def _book(arguments: argparse.Namespace) -> int:
+    require_html(arguments.builder)
     build_site(*arguments.passed_on)
     print(f"The book is built. Open {(SITE / 'index.html').as_uri()}")
     print("Running its cells needs a web server, which `python run.py serve` starts.")
@@ -42,7 +44,8 @@ def _lab(arguments: argparse.Namespace) -> int:
     folder = ROOT
     if not arguments.sources:
         folder = arguments.folder
-        exporter = Exporter(load_references(ROOT / BIBLIOGRAPHY), None, "lab")
+        deleted = frozenset(page for page in OWN_PAGES if not (ROOT / f"{page}.md").exists())
+        exporter = Exporter(load_references(ROOT / BIBLIOGRAPHY), None, "lab", deleted)
         for news in refresh(folder, notebook_paths(), exporter):
             print(news)
         print(f"Your copies of the chapters are in {folder}", flush=True)
@@ -67,7 +70,7 @@ def _pdf(arguments: argparse.Namespace) -> int:
 def _preview(arguments: argparse.Namespace) -> int:
     folder, page = arguments.folder, page_of(arguments.page)
     site = folder.resolve() / "_build" / "html"
-    runtime = lite_session.find_runtime() if arguments.lite else None
+    runtime = find_runtime() if arguments.lite else None
     faults = (
         ["The build failed."] if build_preview([arguments.page], folder, arguments.lite) else []
     )
@@ -104,6 +107,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(required=True)
 
     command = commands.add_parser("book", help="build the site; options go to jupyter-book")
+    command.add_argument("--builder", default="html", help="only html works")
     command.set_defaults(run=_book)
 
     command = commands.add_parser("serve", help="serve the built site on this machine")

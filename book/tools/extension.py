@@ -1,4 +1,7 @@
-"""The Sphinx extension: it calls the other modules at the right moments of a build."""
+"""The Sphinx extension: it calls the other modules at the right moments of a build.
+
+It runs and lays out only our own pages. Any other page is Jupyter Book's to run and to render.
+"""
 
 import json
 import os
@@ -10,8 +13,8 @@ from multiprocessing.pool import ThreadPool
 from pathlib import Path
 from typing import Any
 
-import nbformat
 from docutils import nodes
+from myst_nb.sphinx_ import NbMetadataCollector
 from nbformat import NotebookNode
 from sphinx.application import Sphinx
 from sphinx.config import Config
@@ -20,27 +23,23 @@ from sphinx.util import logging
 
 from .chapters import chapter
 from .chapters.execution import execute, prepare_kernels
-from .chapters.quoted_numbers import untied_numbers
 from .chapters.references import Reference, load_references
 from .exports.address import find_address
 from .exports.lite import build_lite
 from .exports.notebooks import Exporter
 from .exports.wheel import LATEST_WHEEL, build_wheel
-from .pages import citations, layout, scripts
+from .pages import layout, links, scripts
 from .pages.completeness import missing_parts
 from .pages.glossary import install_glossary
 from .pages.launch_bar import add_launch_bar, wrap_downloads
 from .pages.live_cells import install_live_cells
 from .pages.mentions import find_targets, link_mentions
-from .project import BIBLIOGRAPHY, CONTENTS, REFERENCES_PAGE, is_notebook, page_names
-from .site import announce
+from .pages.numbering import number_chapters
+from .project import BIBLIOGRAPHY, CONTENTS, OWN_PAGES, REFERENCES_PAGE, is_notebook
+from .site import announce, require_html
 
 _LOGGER = logging.getLogger(__name__)
-
-
-def read_page(text: str) -> NotebookNode:
-    """MyST-NB's reader. It is handed a chapter that has run as JSON, and other pages as text."""
-    return nbformat.reads(text, as_version=4) if text.startswith("{") else chapter.parse(text)
+_READ_AS_JSON = {".md": "myst_nb.core.read.standard_nb_read"}
 
 
 class _Build:
@@ -55,11 +54,15 @@ class _Build:
         return load_references(self.root / BIBLIOGRAPHY)
 
     @cached_property
+    def left_out(self) -> frozenset[str]:
+        return frozenset(OWN_PAGES) - self.app.env.found_docs
+
+    @cached_property
     def targets(self) -> dict[str, str]:
-        return find_targets(self.root)
+        return find_targets([self.source(page) for page in self.executed])
 
     def source(self, page: str) -> Path:
-        return self.root / f"{page}.md"
+        return Path(self.app.env.doc2path(page))
 
     def report(self, page: str, problems: Iterable[chapter.Problem]) -> None:
         """Fail the build, with or without -W, but go on to find the other problems."""
@@ -68,7 +71,6 @@ class _Build:
             self.app.statuscode = 1
 
     def configure(self, app: Sphinx, config: Config) -> None:
-        config.nb_custom_formats = {".md": f"{__name__}.read_page"}
         if self.address:
             config.html_theme_options["repository_url"] = self.address.repository
             config.html_theme_options["use_repository_button"] = True
@@ -78,78 +80,95 @@ class _Build:
         return sorted(env.found_docs)
 
     def run_chapters(self, app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
+        """Unlike Jupyter Book's runner, run two at a time, and notice errors inside widgets."""
+
         def run(page: str) -> tuple[str, list[chapter.Problem], float]:
             start = time.perf_counter()
             notebook = self.executed[page]
-            problems = untied_numbers(notebook)
-            problems += execute(notebook, self.root / "notebooks", app.config.nb_execution_timeout)
+            problems = execute(notebook, self.root / "notebooks", app.config.nb_execution_timeout)
             return page, problems, time.perf_counter() - start
 
         (Path(app.outdir) / CONTENTS).unlink(missing_ok=True)
         for page in filter(is_notebook, pages):
-            notebook = chapter.parse(self.source(page).read_text(encoding="utf-8"))
-            if any(cell.cell_type == "code" for cell in notebook.cells):
-                self.executed[page] = notebook
+            self.executed[page] = chapter.parse(self.source(page).read_text(encoding="utf-8"))
         prepare_kernels()
-        announce(f"Running {len(self.executed)} notebooks")
+        announce(f"Running {len(self.executed)} of the book's own notebooks")
         with ThreadPool(min(2, os.cpu_count() or 1)) as pool:
             finished = pool.imap_unordered(run, self.executed)
             for count, (page, problems, seconds) in enumerate(finished, start=1):
                 announce(f"  {count:2} of {len(self.executed)}: {page}, {seconds:.0f} s")
                 self.report(page, problems)
-        announce("Writing the pages")
+        announce("Running any other pages, and writing them all")
 
     def substitute_source(self, app: Sphinx, page: str, source: list[str]) -> None:
+        formats = app.config.nb_custom_formats
         if page in self.executed:
-            layout.drop_stand_ins(self.executed[page])
-            layout.fold_solutions(self.executed[page])
-            source[0] = json.dumps(self.executed[page])
+            notebook = self.executed[page]
+            layout.drop_lifeless_outputs(notebook)
+            layout.fold_solutions(notebook)
+            notebook.metadata.mystnb = {"execution_mode": "off"}
+            source[0], formats = json.dumps(notebook), _READ_AS_JSON
         elif page == REFERENCES_PAGE:
-            source[0] = citations.insert_reference_list(source[0], self.references)
+            source[0] = links.insert_reference_list(source[0], self.references)
+        # MyST-NB picks its reader by suffix alone, so it must be told afresh for each page.
+        settings = app.env.mystnb_config  # type: ignore[attr-defined]
+        app.env.mystnb_config = settings.copy(custom_formats=formats)  # type: ignore[attr-defined]
 
     def lay_out(self, app: Sphinx, tree: nodes.document) -> None:
         page = app.env.docname
-        layout.make_boxes(tree)
-        self.report(page, citations.link_citations(tree, page, self.references))
-        if page in self.executed:
-            layout.number_cells(tree)
-            self.report(page, layout.make_figures(tree))
-            layout.fold_code(tree)
-            add_launch_bar(tree, self.source(page), self.address, app.config.book_lite)
-        self.report(page, link_mentions(tree, page, self.targets))
+        if page in OWN_PAGES:
+            links.unlink_left_out(tree, page, self.left_out)
+            layout.make_boxes(tree)
+            if page in self.executed:
+                layout.number_cells(tree)
+                layout.make_figures(tree)
+                layout.fold_code(tree)
+                add_launch_bar(tree, self.source(page), self.address, app.config.book_lite)
+            link_mentions(tree, page, self.targets)
+        if REFERENCES_PAGE not in self.left_out:
+            self.report(page, links.link_citations(tree, page, self.references))
+        # Jupyter Book has shown the cell and its error, but only as a warning.
+        ran = NbMetadataCollector.get_exec_data(app.env, page)  # type: ignore[arg-type]
+        if ran and not ran["succeeded"]:
+            app.statuscode = 1
 
     def finish(self, app: Sphinx, error: Exception | None) -> None:
-        if error or app.builder.format != "html":
+        if error:
             return
         site = Path(app.outdir)
-        sources = [self.source(page) for page in self.executed]
         announce("Adding the scripts, the downloads and the library for the browser")
         scripts.install_scripts(site)
-        install_glossary(site)
-        Exporter(self.references, self.address).write(sources, site / "downloads")
-        wheel = build_wheel(site / "downloads")
+        install_glossary(self.root, site, self.left_out)
+        self._add_downloads(site)
+        for page in sorted(app.env.found_docs):
+            self.report(page, (chapter.Problem(1, lack) for lack in missing_parts(site, page)))
+        if app.statuscode == 0:
+            (site / CONTENTS).write_text(json.dumps(self._titles(app.env)), encoding="utf-8")
+
+    def _add_downloads(self, site: Path) -> None:
+        sources, downloads = [self.source(page) for page in self.executed], site / "downloads"
+        shutil.rmtree(downloads, ignore_errors=True)  # It may hold chapters since dropped.
+        Exporter(self.references, self.address, "download", self.left_out).write(sources, downloads)
+        wheel = build_wheel(downloads)
         install_live_cells(site, wheel)
         wrap_downloads(site)
         shutil.copyfile(wheel, site / LATEST_WHEEL)
         if self.address:
             # Binder must have the widgets' front ends before Jupyter starts. The dot marks a
             # local file, which stops it from reusing a library installed for older notebooks.
-            (site / "downloads" / "requirements.txt").write_text(f"./{wheel.name}\n")
-            (site / "downloads" / "runtime.txt").write_text("python-3.12\n")
-        if app.config.book_lite:
+            (downloads / "requirements.txt").write_text(f"./{wheel.name}\n")
+            (downloads / "runtime.txt").write_text("python-3.12\n")
+        if self.app.config.book_lite:
             announce("Building JupyterLite")
-            exporter = Exporter(self.references, self.address, "browser")
+            exporter = Exporter(self.references, self.address, "browser", self.left_out)
             build_lite(site / "lite", sources, exporter, wheel)
-        for page in sorted(app.env.found_docs):
-            self.report(page, (chapter.Problem(1, lack) for lack in missing_parts(site, page)))
-        if app.statuscode == 0:
-            (site / CONTENTS).write_text(json.dumps(self._titles(app.env)), encoding="utf-8")
 
     def _titles(self, env: BuildEnvironment) -> dict[str, str]:
         titles = {}
-        for page in page_names(self.root):
-            number = env.toc_secnumbers.get(page, {}).get("")
-            titles[page] = (f"{number[0]}. " if number else "") + env.titles[page].astext()
+        for page in env.collect_relations():
+            number = env.toc_secnumbers.get(page, {}).get("", ())
+            prefix = "".join(f"{part}." for part in number)
+            titles[page] = f"{prefix} {env.titles[page].astext()}".strip()
         return titles
 
 
@@ -159,9 +178,11 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", build.configure)
     app.connect("config-inited", scripts.use_local_scripts)
     app.connect("config-inited", scripts.leave_thebe_out)
+    app.connect("builder-inited", lambda app: require_html(app.builder.name), priority=0)
     app.connect("env-get-outdated", build.outdated)
     app.connect("env-before-read-docs", build.run_chapters)
     app.connect("source-read", build.substitute_source)
     app.connect("doctree-read", build.lay_out, priority=400)
+    app.connect("env-get-updated", number_chapters, priority=900)
     app.connect("build-finished", build.finish)
     return {"parallel_read_safe": False}

@@ -1,5 +1,6 @@
 """Build the site with Jupyter Book, and read back what was built."""
 
+import glob
 import json
 import shutil
 import subprocess
@@ -14,6 +15,16 @@ _NEWS = "book: "
 def announce(news: str) -> None:
     """Report progress from inside a build."""
     print(_NEWS + news, flush=True)
+
+
+def require_html(builder: str) -> None:
+    """Exit at once. Jupyter Book would bury an exception's message under a traceback."""
+    if builder != "html":
+        sys.exit(
+            "This book is built only as a web site, so leave out --builder.\n"
+            "For the site, run: python run.py book\n"
+            "For a PDF, run:    python run.py pdf"
+        )
 
 
 def jupyter_book(source: Path, *options: str) -> int:
@@ -44,6 +55,8 @@ def is_up_to_date() -> bool:
         return False
     built = (SITE / CONTENTS).stat().st_mtime
     sources = [*ROOT.glob("_*.yml")]
+    for page in page_titles(SITE):  # Someone may have added a page in any folder.
+        sources += (ROOT / page).parent.glob(f"{glob.escape(Path(page).name)}.*")
     for folder in ("book", "mateforage_lib", "notebooks"):
         sources += (path for path in (ROOT / folder).rglob("*.*") if path.is_file())
     return all(path.stat().st_mtime <= built for path in sources if "__pycache__" not in path.parts)

@@ -67,10 +67,8 @@ def test_a_widget_without_its_scripts_is_reported(tmp_path):
 @pytest.mark.thorough
 def test_a_widget_whose_data_spells_thebe_is_published(sample, tmp_path):
     source = tmp_path / "01_foraging.md"
-    widget = "ipywidgets.HTML('thEbe THEBE_JS_URL')"
-    source.write_text(
-        sample(("ipywidgets.interact(respond, position=(0, 1));", widget)), encoding="utf-8"
-    )
+    widget = "import ipywidgets\n\ndisplay(ipywidgets.HTML('thEbe THEBE_JS_URL'))\nstep = 0.25"
+    source.write_text(sample(("step = 0.25", widget)), encoding="utf-8")
     assert build_preview([source], tmp_path) == 0
     site = tmp_path / "_build" / "html"
     html = (site / "notebooks" / "01_foraging.html").read_text(encoding="utf-8")

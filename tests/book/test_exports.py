@@ -1,5 +1,7 @@
 """What the exported notebooks hold, and which links appear with and without an address."""
 
+import re
+
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
@@ -10,7 +12,7 @@ from book.tools.exports.address import Address, find_address
 from book.tools.exports.notebooks import Exporter
 from book.tools.exports.wheel import LATEST_WHEEL
 from book.tools.exports.workspace import refresh
-from book.tools.project import BIBLIOGRAPHY, ROOT, BuildError
+from book.tools.project import BIBLIOGRAPHY, ROOT, BuildError, notebook_paths
 
 
 @pytest.fixture
@@ -20,8 +22,8 @@ def source(sample, tmp_path):
     return path
 
 
-def export(source, address=None, student=False, route="download"):
-    exporter = Exporter(load_references(ROOT / BIBLIOGRAPHY), address, route)
+def export(source, address=None, student=False, **options):
+    exporter = Exporter(load_references(ROOT / BIBLIOGRAPHY), address, **options)
     notebook = exporter.notebook(source, student)
     nbformat.validate(notebook)
     return notebook, "\n".join(cell.source for cell in notebook.cells)
@@ -45,6 +47,20 @@ def test_the_student_notebook_has_no_solutions(source):
     assert "check(None)" in text
 
 
+@pytest.mark.parametrize("chapter", notebook_paths(), ids=lambda path: path.stem)
+def test_a_student_has_one_tagged_cell_for_each_exercise(chapter):
+    notebook, _ = export(chapter, student=True)
+    headings, found = [], []
+    for cell in notebook.cells:
+        headings += re.findall(r"^### Exercise (\S+): (\w+)", cell.source, re.MULTILINE)
+        if tags := cell.metadata.get("tags"):
+            number, kind = headings[-1]
+            assert tags == ["student-answer", f"exercise-{number}"]
+            assert (cell.cell_type == "code") == (kind == "code") == ("check(" in cell.source)
+            found.append(headings[-1])
+    assert found == headings
+
+
 def test_citations_become_a_reference_list(source):
     notebook, text = export(source)
     assert "bernstein2026" not in text
@@ -56,6 +72,10 @@ def test_citations_become_a_reference_list(source):
     [
         ({}, "Chapter 2 and the notation."),
         ({"route": "browser"}, "[Chapter 2](02_learning_student.ipynb) and the notation."),
+        (
+            {"route": "browser", "left_out": frozenset(["notebooks/02_learning"])},
+            "Chapter 2 and the notation.",
+        ),
         (
             {"address": Address("Owner", "name")},
             "[notation](https://owner.github.io/name/book/notation.html)",
@@ -100,7 +120,11 @@ def test_links_that_need_an_address_appear_only_with_one(
         notebook = (downloads / "01_foraging.ipynb").read_text(encoding="utf-8")
         assert f"https://owner.github.io/name/{LATEST_WHEEL}" in notebook
     said = capfd.readouterr().out.splitlines()
-    assert said[0] == "Running 1 notebooks" and len(said) < 8 and max(map(len, said)) < 100
+    assert (
+        said[0] == "Running 1 of the book's own notebooks"
+        and len(said) < 8
+        and max(map(len, said)) < 100
+    )
 
 
 def test_a_readers_copies_get_corrections_and_keep_edits(source, sample, tmp_path):

@@ -1,4 +1,4 @@
-"""A fault in a chapter fails both the build and the tests."""
+"""An error or a false claim fails the build and the tests. A house rule fails only the tests."""
 
 import os
 import re
@@ -9,42 +9,35 @@ from xml.etree import ElementTree
 
 import pytest
 
-from book.tools.project import ROOT, is_notebook, page_names
+from book.tools.project import ROOT, notebook_paths
 
 pytestmark = [pytest.mark.thorough, pytest.mark.xdist_group("failures")]
 
-PLAIN_SLIDER = "ipywidgets.interact(respond, position=(0, 1));"
-EXPLORER = """from mateforage_lib.explore import Control, Explorer, Panel, Scene
-def draw(x):
-    panel = Panel("x", "y")
-    panel.line([0, 1], [0, {height}])
-    return Scene(panel, text="A line.")
-Explorer(draw, x=Control("x", [1.0, 2.0]))"""
-
 # For each fault: the edits that put it in the sample chapter, and what must be reported.
-FOUND_BY_RUNNING = {
+ERRORS = {
     "broken cell": ([("step = 0.25", "step = 0.25 / 0")], "ZeroDivisionError"),
     "wrong number": ([("2 / 3", "3 / 4")], "the prose says 0.667, but"),
-    "stderr": ([("step = 0.25", "step = 0.25; import warnings; warnings.warn('Hm')")], "stderr"),
     "callback at once": ([("2 - position", "position")], "ZeroDivisionError"),
+}
+HOUSE_RULES = {
+    "stderr": ([("step = 0.25", "step = 0.25; import warnings; warnings.warn('Hm')")], "stderr"),
     "callback when moved": ([("2 - position", "1 - position")], "ZeroDivisionError"),
-    "callback when typed": (
-        [(PLAIN_SLIDER, EXPLORER.format(height="{1: 5, 2: 6}[x]"))],
-        "KeyError",
-    ),
-    "reassigned name": (
-        [(PLAIN_SLIDER, EXPLORER.format(height="step * x")), ("check(None)", "step = 0.3")],
-        "draws a different scene",
-    ),
-}
-FAULTS = FOUND_BY_RUNNING | {
-    "wrong prose": ([("share is 0.667", "share is 0.676")], "the prose says 0.676"),
-    "no alt text": ([("alt: A line that rises.", "width: 300")], "no alt text"),
+    "callback when typed": ([("step * x", "{1: 5, 2: 6}[x]")], "KeyError"),
+    "reassigned name": ([("check(None)", "step = 0.3")], "draws a different scene"),
+    "no alt text": ([("alt: A line that rises.", "width: 300px")], "no alt text"),
     "no caption": ([("**Figure 1.1.**", "")], "needs a caption"),
-    "unknown citation": ([("#bernstein2026", "#nobody1900")], "no entry 'nobody1900'"),
+    "wrong caption": ([("**Explorer 1.1.**", "**Figure 1.2.**")], "needs a caption"),
+    "two pictures": ([("plt.show()", "plt.figure().gca(); plt.show()")], "shows 2 pictures"),
+    "no picture": ([("Explorer(draw, x=", "dict(x=")], "has no picture"),
 }
-STEMS = [name.removeprefix("notebooks/") for name in page_names() if is_notebook(name)]
-STEM_OF = dict(zip(["sound", *FAULTS], STEMS, strict=False))
+# test_format.py finds these without running anything.
+IN_THE_TEXT = {
+    "wrong prose": ([("share is 0.667", "share is 0.676, or 20%")], None),
+    "unknown citation": ([("#bernstein2026", "#nobody1900")], "no entry 'nobody1900'"),
+    "missing picture": ([("Guess.", '<img src="lost.png">')], "needs notebooks/lost.png"),
+}
+FAULTS = ERRORS | HOUSE_RULES | IN_THE_TEXT
+STEM_OF = dict(zip(["sound", *FAULTS], (path.stem for path in notebook_paths()), strict=False))
 
 
 def write_chapters(folder, sample, faults):
@@ -83,10 +76,11 @@ sys.exit(book.tools.browser.preview.build_preview(sources, folder))"""
 @pytest.fixture(scope="module")
 def tests(sample, tmp_path_factory):
     folder = tmp_path_factory.mktemp("tests")
-    write_chapters(folder / "notebooks", sample, FOUND_BY_RUNNING)
+    write_chapters(folder / "notebooks", sample, ERRORS | HOUSE_RULES)
     shutil.copy(ROOT / "conftest.py", folder)
     shutil.copy(ROOT / "pyproject.toml", folder)
-    result = python("-m", "pytest", folder / "notebooks", f"--junitxml={folder / 'report.xml'}")
+    report = f"--junitxml={folder / 'report.xml'}"
+    result = python("-m", "pytest", "--nbval", folder / "notebooks", report)
     assert result.returncode == 1
     cases = ElementTree.parse(folder / "report.xml").iterfind(".//testcase[failure]")
     return [(case.get("classname").split(".")[1], case.findtext("failure")) for case in cases]
@@ -96,12 +90,17 @@ def reported(reports, fault):
     return "\n".join(text for stem, text in reports if stem == STEM_OF[fault])
 
 
-@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize("fault", [*ERRORS, "unknown citation", "missing picture"])
 def test_the_build_fails(build, fault):
     assert FAULTS[fault][1] in reported(build, fault)
 
 
-@pytest.mark.parametrize("fault", FOUND_BY_RUNNING)
+@pytest.mark.parametrize("fault", [*HOUSE_RULES, "wrong prose"])
+def test_a_house_rule_does_not_stop_the_build(build, fault):
+    assert reported(build, fault) == ""
+
+
+@pytest.mark.parametrize("fault", ERRORS | HOUSE_RULES)
 def test_the_tests_fail(tests, fault):
     assert FAULTS[fault][1] in reported(tests, fault)
 

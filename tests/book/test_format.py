@@ -3,19 +3,21 @@
 import posixpath
 
 import pytest
+from sphinx_external_toc.parsing import parse_toc_yaml
 
 from book.tools.chapters import chapter, lint
-from book.tools.chapters.format_rules import broken_rules
-from book.tools.chapters.quoted_numbers import untied_numbers
 from book.tools.chapters.references import load_references
+from book.tools.pages.mentions import find_mentions, find_targets
 from book.tools.project import (
     BIBLIOGRAPHY,
+    OWN_PAGES,
     REFERENCES_PAGE,
     ROOT,
-    is_notebook,
+    chapter_number,
     notebook_paths,
-    page_names,
 )
+from tests.book.house_rules.format_rules import CODE, broken_rules
+from tests.book.house_rules.quoted_numbers import untied_numbers
 
 each_page = pytest.mark.parametrize("path", notebook_paths(), ids=lambda path: path.stem)
 
@@ -24,15 +26,22 @@ def read(path):
     return chapter.parse(path.read_text(encoding="utf-8"))
 
 
-def test_the_contents_list_exactly_the_notebooks():
-    listed = [ROOT / f"{page}.md" for page in page_names() if is_notebook(page)]
-    assert sorted(listed) == notebook_paths()
+@pytest.mark.thorough  # The other tests must pass for a lecturer who has added or dropped pages.
+def test_every_page_of_the_published_book_is_held_to_the_house_rules():
+    assert sorted(parse_toc_yaml(ROOT / "_toc.yml")) == sorted(OWN_PAGES)
+    assert sorted((ROOT / "notebooks").glob("*.md")) == notebook_paths()
+
+
+@pytest.mark.parametrize("page", OWN_PAGES)
+def test_each_figure_or_exercise_that_is_mentioned_exists(page):
+    targets = find_targets(notebook_paths())
+    prose = CODE.sub("", (ROOT / f"{page}.md").read_text(encoding="utf-8"))
+    assert [words[0] for words, anchor in find_mentions(prose) if anchor not in targets] == []
 
 
 @each_page
 def test_format(path):
-    number = int(path.stem[:2]) if path.stem[:2].isdigit() else None
-    broken = broken_rules(read(path), number)
+    broken = broken_rules(read(path), chapter_number(f"notebooks/{path.stem}"))
     assert not broken, "\n".join(broken)
 
 
@@ -57,5 +66,5 @@ def test_links_lead_to_pages_and_citations_to_entries(path):
         file, _, fragment = target.partition("#")
         if file.endswith(".md") and "://" not in file:
             page = posixpath.normpath(f"notebooks/{file}").removesuffix(".md")
-            assert page in page_names()
+            assert page in OWN_PAGES
             assert page != REFERENCES_PAGE or not fragment or fragment in references

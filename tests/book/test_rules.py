@@ -5,12 +5,12 @@ from docutils import nodes
 from docutils.core import publish_doctree
 
 from book.tools.chapters import chapter
-from book.tools.chapters.format_rules import broken_rules
 from book.tools.chapters.lint import lint
-from book.tools.chapters.quoted_numbers import untied_numbers
 from book.tools.pages.glossary import read_glossary
 from book.tools.pages.mentions import find_targets, link_mentions
-from book.tools.project import ROOT
+from book.tools.project import ROOT, notebook_paths
+from tests.book.house_rules.format_rules import broken_rules
+from tests.book.house_rules.quoted_numbers import untied_numbers
 
 
 def test_the_sample_keeps_every_rule(sample):
@@ -28,6 +28,7 @@ def test_the_sample_keeps_every_rule(sample):
         ("2x\n$$", "2x\n$$\nwhere", "blank lines"),
         ("**Figure 1.1.**", "**Figure 1.2.**", "numbered"),
         ("**Figure 1.1.**", "**Figure.**", "without a number"),
+        ("**Figure 1.1.**", "First, this.\n\n**Figure 1.1.**", "no picture right before"),
         ("**Explorer 1.1.**", "", "needs an explorer"),
         ("**Before you touch it.**", "**Note.**", "needs a question"),
         ("step = 0.25", "mf.explore.belief()", "hide-input"),
@@ -101,10 +102,11 @@ def test_lint_finds_and_fixes_code_in_a_chapter(sample, tmp_path):
     assert lint([path]) == 1
 
 
-def test_mentions_are_linked_and_a_wrong_one_is_reported():
+def test_mentions_are_linked_and_one_of_nothing_in_this_book_is_not():
     tree = publish_doctree("See Exercises 3.1, 3.2 and 3.9, but not ``Figure 3.9``, at 3.1 s.")
-    problems = link_mentions(tree, "book/instructors", find_targets(ROOT))
-    assert [problem.message for problem in problems] == ["there is no Exercise 3.9"]
+    before = tree.astext()
+    link_mentions(tree, "book/instructors", find_targets(notebook_paths()))
+    assert tree.astext() == before
     assert {link.astext(): link["refuri"] for link in tree.findall(nodes.reference)} == {
         "3.1": "../notebooks/03_thresholds.html#exercise-3-1",
         "3.2": "../notebooks/03_thresholds.html#exercise-3-2",
@@ -113,6 +115,6 @@ def test_mentions_are_linked_and_a_wrong_one_is_reported():
 
 def test_every_glossary_entry_can_be_shown_in_a_pop_up():
     source = (ROOT / "book" / "glossary.md").read_text(encoding="utf-8")
-    entries = read_glossary()
+    entries = read_glossary(ROOT)
     assert len(entries) == source.count("\n## ")
     assert not any(set(entry["text"]) & set("$*[") for entry in entries.values())

@@ -9,7 +9,7 @@ from bs4 import BeautifulSoup
 
 from book.tools.browser import live_session
 from book.tools.browser.chromium import chromium, open_page
-from book.tools.browser.lite_session import find_runtime
+from book.tools.browser.runtime import find_runtime
 from book.tools.browser.server import serve
 from book.tools.project import SITE
 from book.tools.site import page_titles

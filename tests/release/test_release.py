@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import mateforage_lib as mf
-from book.tools.chapters.execution import execute, prepare_kernels
+from tests.book.house_rules.running import problems_in
 from tests.release import snapshot
 
 matplotlib.use("Agg")
@@ -86,6 +86,4 @@ def test_the_events_csv_is_read_whole_and_keeps_its_format(release, tmp_path):
 def test_a_downloaded_notebook_runs_unchanged(download, tmp_path):
     """Its solutions check themselves with strict=True. A student's copy only lacks those cells."""
     notebook = nbformat.reads(download.read_text(encoding="utf-8"), as_version=4)
-    notebook.metadata.source_map = list(range(len(notebook.cells)))
-    prepare_kernels()
-    assert execute(notebook, tmp_path, 600) == []
+    assert problems_in(notebook, tmp_path) == ""

@@ -1,7 +1,7 @@
 import pytest
 
 from book.tools.browser.chromium import chromium, find_browser
-from book.tools.browser.lite_session import find_runtime
+from book.tools.browser.runtime import find_runtime
 from book.tools.browser.server import serve
 from book.tools.packages import npm_files
 from book.tools.project import BuildError

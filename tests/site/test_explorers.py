@@ -2,8 +2,7 @@
 
 import pytest
 
-from book.tools.browser.chromium import open_page, open_solutions, watch
-from book.tools.browser.inspection import pictures
+from book.tools.browser.chromium import open_page, open_solutions, pictures, watch
 from book.tools.project import notebook_paths
 
 WITH_EXPLORERS = [

@@ -103,6 +103,7 @@ def test_an_exercise_on_a_dark_phone_is_failed_passed_kept_and_handed_in(
     assert "ZeroDivisionError" in run(cell, "1 / 0")
     assert serious_violations(page, axe) == []
     assert page.evaluate("document.documentElement.scrollWidth") == 375
+    assert run(cell, "print('Correct!')") == "Correct!"
     expect(cell.get_by_text("Solved")).to_be_hidden()
     answer = source_of(page.locator(".tag_solution:has-text('teach.check(')"))
     assert "Correct!" in run(cell, answer + "  # mine")
@@ -114,6 +115,7 @@ def test_an_exercise_on_a_dark_phone_is_failed_passed_kept_and_handed_in(
     nbformat.validate(notebook)
     (mine,) = [each for each in notebook.cells if "teach.check(" in each.source]
     assert mine.source.endswith("# mine") and "Correct!" in mine.outputs[0].text
+    assert mine.metadata.tags == ["student-answer", "exercise-3.3"]
 
     reload(page)
     assert source_of(cell).endswith("# mine")

@@ -10,12 +10,12 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from book.tools.browser.chromium import open_page, open_solutions, watch
-from book.tools.browser.inspection import blemishes
 from book.tools.browser.pdf import PRINT_WIDTH
-from book.tools.project import page_names
+from book.tools.project import OWN_PAGES
 from book.tools.site import page_titles
+from tests.book.house_rules.blemishes import blemishes
 
-each_page = pytest.mark.parametrize("name", page_names())
+each_page = pytest.mark.parametrize("name", OWN_PAGES)
 
 SERIOUS_VIOLATIONS = """async () => {
   // The strokes of formulas are hidden from screen readers, and slow axe down a great deal.
@@ -72,7 +72,7 @@ def test_the_checks_notice_a_spoiled_page(address, axe, new_page):
         assert complaint in report
 
 
-def test_every_link_within_the_site_has_a_target(site):
+def dead_links(site):
     pages = {site / f"{name}.html" for name in page_titles(site)}
     soups = {path: BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser") for path in pages}
     dead = []
@@ -85,7 +85,11 @@ def test_every_link_within_the_site_has_a_target(site):
             lost = url.fragment and target in soups and not soups[target].find(id=url.fragment)
             if lost or not target.is_file():
                 dead.append(f"{path.name}: {link['href']}")
-    assert not dead
+    return dead
+
+
+def test_every_link_within_the_site_has_a_target(site):
+    assert dead_links(site) == []
 
 
 def test_the_front_door_and_the_search(address, new_page):

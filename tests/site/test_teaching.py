@@ -8,8 +8,7 @@ from bs4 import BeautifulSoup
 from matplotlib.image import imread
 from playwright.sync_api import expect
 
-from book.tools.browser.chromium import open_page, watch
-from book.tools.browser.inspection import pictures
+from book.tools.browser.chromium import open_page, pictures, watch
 from book.tools.project import notebook_paths
 from tests.site.test_pages import serious_violations
 

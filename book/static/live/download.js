@@ -37,7 +37,7 @@ export async function downloadWithEdits(link, cells, orphans) {
     const source = [target.source].flat().join("").replace(FOLD_LABEL, "").trimEnd();
     const cell = [...unplaced].find(({ original }) => original === source);
     if (!unplaced.delete(cell)) continue;
-    if (cell.edited) Object.assign(target, { source: cell.source, metadata: {} });
+    if (cell.edited) Object.assign(target, { source: cell.source, metadata: { tags: target.metadata.tags } });
     if (cell.fresh && !cell.isOutdated) target.outputs = await Promise.all(cell.fresh.events.map(asOutput));
   }
   const others = [...[...unplaced].filter(({ edited }) => edited), ...orphans];

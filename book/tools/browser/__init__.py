@@ -1,1 +1,1 @@
-"""Serve the built site and drive Chromium over it: checks, previews and the PDF."""
+"""Serve the built site and drive Chromium over it: previews and the PDF."""

@@ -5,7 +5,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Browser, Locator, Page, sync_playwright
 
 from ..project import BuildError
 
@@ -89,3 +89,8 @@ def open_page(page: Page, url: str) -> None:
 def open_solutions(page: Page) -> None:
     folds = page.locator(".mf-solution, .mf-fold, .mf-option")
     folds.evaluate_all("(all) => all.forEach((fold) => { fold.open = true })")
+
+
+def pictures(widget: Locator) -> str:
+    """What an explorer or the game now shows, to compare with what it shows later."""
+    return widget.evaluate("(w) => [...w.querySelectorAll('svg')].map((s) => s.outerHTML).join()")

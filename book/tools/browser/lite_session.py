@@ -1,15 +1,13 @@
 """Run a chapter in the site's JupyterLite, in a real browser."""
 
-import os
 import time
 from dataclasses import dataclass
-from pathlib import Path
 
 from playwright.sync_api import Page, expect
 
 from ..chapters.execution import failures
 from ..project import BuildError
-from .inspection import pictures
+from .chromium import pictures
 
 # Not targets: these are only there so that a hang ends.
 _PATIENCE_MS = 600_000
@@ -26,13 +24,6 @@ class LiteRun:
     problems: list[str]
     start_seconds: float
     run_seconds: float
-
-
-def find_runtime() -> Path:
-    folder = os.environ.get("PYODIDE_RUNTIME", "")
-    if not folder or not (Path(folder) / "pyodide.js").is_file():
-        raise BuildError("No Pyodide runtime: set PYODIDE_RUNTIME to a folder that holds one.")
-    return Path(folder).resolve()
 
 
 def run_all_cells(page: Page) -> LiteRun:

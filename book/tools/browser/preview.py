@@ -1,16 +1,13 @@
 """Build one page in a folder of its own, and photograph it."""
 
-import re
 import shutil
 from pathlib import Path
 
 import yaml
 
-from ..chapters.chapter import CODE
-from ..project import BIBLIOGRAPHY, ROOT, BuildError, page_names
+from ..project import BIBLIOGRAPHY, OWN_PAGES, REFERENCES_PAGE, ROOT, BuildError
 from ..site import jupyter_book
 from .chromium import chromium, open_page, open_solutions, watch
-from .inspection import blemishes, weight
 from .server import serve
 
 _SLICE_HEIGHT = 1500
@@ -20,26 +17,16 @@ def page_of(source: Path) -> str:
     """The page of the book that a file stands for. The file may be a draft kept elsewhere."""
     if not source.is_file():
         raise BuildError(f"There is no file {source}")
-    for page in page_names():
+    for page in OWN_PAGES:
         if page.endswith(f"/{source.stem}"):
             return page
-    raise BuildError(f"_toc.yml lists no page called {source.stem}")
-
-
-def _outline(page: str) -> str:
-    """Only the headings of a page, which is enough for links to it to resolve."""
-    source = ROOT / f"{page}.md"
-    text = CODE.sub(_drop_block, source.read_text(encoding="utf-8")) if source.exists() else ""
-    return "\n\n".join(re.findall(r"^#+ .*", text, re.MULTILINE)) or f"# {Path(page).name}"
-
-
-def _drop_block(code: re.Match[str]) -> str:
-    return "" if code[0].startswith("```") else code[0]
+    raise BuildError(f"book/own_pages.txt lists no page called {source.stem}")
 
 
 def build_preview(sources: list[Path], folder: Path, lite: bool = False) -> int:
-    """Build the book into ``folder/_build/html`` with every other page reduced to its outline."""
-    chosen = {page_of(source): source.read_text(encoding="utf-8") for source in sources}
+    """Build some pages, with the references, into ``folder/_build/html``."""
+    chosen = {REFERENCES_PAGE: ROOT / f"{REFERENCES_PAGE}.md"}
+    chosen |= {page_of(source): source for source in sources}
     folder = folder.resolve()
     marker = folder / ".preview"
     if not marker.exists() and any((folder / name).exists() for name in ("source", "_build")):
@@ -50,11 +37,12 @@ def build_preview(sources: list[Path], folder: Path, lite: bool = False) -> int:
     shutil.copytree(ROOT / "book" / "static", book / "book" / "static")
     marker.touch()
     (book / "notebooks").mkdir()
-    for page in page_names():
-        (book / f"{page}.md").write_text(chosen.get(page) or _outline(page), encoding="utf-8")
-    shutil.copy(ROOT / "_toc.yml", book)
-    bibliography = ROOT / BIBLIOGRAPHY
-    (book / BIBLIOGRAPHY).write_bytes(bibliography.read_bytes() if bibliography.exists() else b"")
+    for page, source in chosen.items():
+        shutil.copyfile(source, book / f"{page}.md")
+    shutil.copyfile(ROOT / BIBLIOGRAPHY, book / BIBLIOGRAPHY)
+    first, *rest = chosen
+    contents = {"format": "jb-book", "root": first, "chapters": [{"file": page} for page in rest]}
+    (book / "_toc.yml").write_text(yaml.safe_dump(contents), encoding="utf-8")
 
     config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
     config["sphinx"]["local_extensions"] = {"book.tools.extension": str(ROOT)}
@@ -64,7 +52,7 @@ def build_preview(sources: list[Path], folder: Path, lite: bool = False) -> int:
 
 
 def photograph(site: Path, page_name: str, folder: Path, width: int, dark: bool) -> list[str]:
-    """Save the page as numbered slices, with solutions open. Returns what is wrong with it."""
+    """Save the page as numbered slices, with solutions open. Returns its script errors."""
     prefix = f"{Path(page_name).name}-{width}{'-dark' if dark else ''}"
     for stale in folder.glob(f"{prefix}-[0-9][0-9].png"):
         stale.unlink()
@@ -77,8 +65,6 @@ def photograph(site: Path, page_name: str, folder: Path, width: int, dark: bool)
         faults = watch(page)
         open_page(page, f"{address}{page_name}.html")
         open_solutions(page)
-        faults += blemishes(page)
-        print(f"The page weighs {weight(page) / 1e6:.1f} MB.")
         page.add_style_tag(content="#pst-back-to-top { display: none !important }")
         height = page.evaluate("document.documentElement.scrollHeight")
         # Slices overlap, because the header covers the top of each.

@@ -1,1 +1,1 @@
-"""Read a chapter, run it, and check it against the rules of the format."""
+"""Read a chapter, run it, and lint its code."""

@@ -8,7 +8,8 @@ from nbformat import NotebookNode
 
 CAPTION_LEAD = re.compile(r"(Figure|Explorer)(?: (\d+\.\d+))?\.")
 LINK = re.compile(r"(?<!!)\[((?:[^\[\]]|\[[^\[\]]*\])*)\]\(((?:[^()\s]|\([^()\s]*\))+)\)")
-CODE = re.compile(r"```.*?```|`[^`\n]+`", re.DOTALL)
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+WIDGET_STATE = "application/vnd.jupyter.widget-state+json"
 
 
 class Problem(NamedTuple):

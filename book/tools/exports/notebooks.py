@@ -15,6 +15,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from mateforage_lib import __version__
 
 from ..chapters import chapter
+from ..chapters.exercises import Task, find_tasks
 from ..chapters.folds import folded
 from ..chapters.references import Reference
 from ..project import REFERENCES_PAGE, ROOT, is_notebook
@@ -68,6 +69,7 @@ class Exporter:
     references: dict[str, Reference]
     address: Address | None
     route: Literal["download", "browser", "lab"] = "download"
+    left_out: frozenset[str] = frozenset()  # Our pages that this book does not have.
 
     def notebooks(self, sources: list[Path]) -> Iterator[tuple[str, NotebookNode]]:
         """Each chapter's notebook, and a student's version if it has solutions, by file name."""
@@ -83,7 +85,12 @@ class Exporter:
     def notebook(self, source: Path, student: bool = False) -> NotebookNode:
         cited: set[str] = set()
         cells = []
-        for cell in chapter.parse(source.read_text(encoding="utf-8")).cells:
+        page = chapter.parse(source.read_text(encoding="utf-8"))
+        tasks = {task.place: task for task in find_tasks(page)} if student else {}
+        for index, cell in enumerate(page.cells):
+            if index in tasks:
+                cells.append(_answer_cell(tasks[index], cell))
+                continue
             if chapter.is_claim(cell) or (student and chapter.is_solution(cell)):
                 continue
             if cell.cell_type == "code":
@@ -127,12 +134,22 @@ class Exporter:
         if page == REFERENCES_PAGE and fragment:
             cited.add(fragment)
             return text
+        if page in self.left_out:
+            return text
         if self.route != "download" and is_notebook(page):
             return f"[{text}]({self._linked_name(page)})"
         return f"[{text}]({self.address.page(page)})" if self.address else text
 
     def _linked_name(self, page: str) -> str:
         return notebook_name(posixpath.basename(page), has_solutions(ROOT / f"{page}.md"))
+
+
+def _answer_cell(task: Task, cell: NotebookNode) -> NotebookNode:
+    metadata = {"tags": ["student-answer", f"exercise-{task.number}"]}
+    if task.check:
+        return new_code_cell(cell.source, metadata=metadata)
+    prompt = f"*Double-click here to write your answer to Exercise {task.number}.*"
+    return new_markdown_cell(prompt, metadata=metadata)
 
 
 def _code_cell(cell: NotebookNode) -> NotebookNode:

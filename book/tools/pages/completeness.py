@@ -7,11 +7,10 @@ from urllib.parse import unquote, urlsplit
 
 from bs4 import BeautifulSoup
 
+from ..chapters.chapter import WIDGET_STATE, WIDGET_VIEW
 from .live_cells import files_for_live_cells
 from .scripts import ANYWIDGET_SCRIPT, WIDGET_SCRIPTS
 
-_VIEW = "application/vnd.jupyter.widget-view+json"
-_STATE = "application/vnd.jupyter.widget-state+json"
 _MODEL_PREFIX = "IPY_MODEL_"  # How one widget's state names another widget.
 
 
@@ -22,7 +21,7 @@ def missing_parts(site: Path, page: str) -> Iterator[str]:
         return
     html = BeautifulSoup(file.read_text(encoding="utf-8"), "html.parser")
     needed = {*_linked_files(html, file.parent)}
-    if html.find("script", type=_VIEW):
+    if html.find("script", type=WIDGET_VIEW):
         yield from _stateless_widgets(html)
         for script in WIDGET_SCRIPTS:
             if site / "_static" / script not in needed:
@@ -45,8 +44,8 @@ def _linked_files(html: BeautifulSoup, folder: Path) -> Iterator[Path]:
 
 
 def _stateless_widgets(html: BeautifulSoup) -> Iterator[str]:
-    models = {}
-    for script in html.find_all("script", type=_STATE):
+    models: dict[str, dict] = {}
+    for script in html.find_all("script", type=WIDGET_STATE):
         models |= json.loads(script.text)["state"]
 
     def has_state(name: str) -> bool:
@@ -55,6 +54,6 @@ def _stateless_widgets(html: BeautifulSoup) -> Iterator[str]:
         children = models[name]["state"].get("children", [])
         return all(has_state(child.removeprefix(_MODEL_PREFIX)) for child in children)
 
-    for number, view in enumerate(html.find_all("script", type=_VIEW), start=1):
+    for number, view in enumerate(html.find_all("script", type=WIDGET_VIEW), start=1):
         if not has_state(json.loads(view.text)["model_id"]):
             yield f"widget {number} of the page has no state, so it would show as a blank"

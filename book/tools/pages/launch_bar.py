@@ -8,6 +8,7 @@ from docutils import nodes
 from ..exports.address import Address
 from ..exports.notebooks import has_solutions, notebook_name
 from ..exports.wheel import WHEEL
+from ..project import chapter_number
 
 
 def wrap_downloads(site: Path) -> None:
@@ -38,7 +39,7 @@ def add_launch_bar(tree: nodes.document, source: Path, address: Address | None, 
     bar = (
         '<nav class="mf-launch" aria-label="Run or download this page">'
         '<button type="button" class="mf-run mf-primary">Run all cells</button>'
-        f"{present if source.stem[:2].isdigit() else ''}"
+        f"{present if chapter_number(f'notebooks/{source.stem}') else ''}"
         f"<details><summary>Download or open</summary><div>{''.join(links)}</div></details></nav>"
     )
     if title := tree.next_node(nodes.title):

@@ -1,7 +1,6 @@
 """Give the chapters' plain Markdown its form on the site: boxes, figures and solutions."""
 
 import html
-from collections.abc import Iterator
 from itertools import groupby
 
 from docutils import nodes
@@ -12,7 +11,8 @@ from mateforage_lib._widgets.showing import STAND_IN
 
 from ..chapters.chapter import (
     CAPTION_LEAD,
-    Problem,
+    WIDGET_STATE,
+    WIDGET_VIEW,
     alt_text,
     is_claim,
     is_solution,
@@ -20,14 +20,26 @@ from ..chapters.chapter import (
 )
 from ..chapters.folds import folded
 
-_WIDGET = "application/vnd.jupyter.widget-view+json"
+
+class Figure(nodes.figure):
+    """Its caption holds its number. Sphinx would add another to a plain figure."""
 
 
-def drop_stand_ins(notebook: NotebookNode) -> None:
-    """The site's widgets draw without a kernel, so they need no still picture."""
+def drop_lifeless_outputs(notebook: NotebookNode) -> None:
+    """Our widgets draw without a kernel, so need no still picture. ``interact`` is the reverse."""
+    widgets = notebook.metadata.get("widgets", {}).get(WIDGET_STATE, {}).get("state", {})
+
+    def is_interact(output: NotebookNode) -> bool:
+        model = widgets.get(output.get("data", {}).get(WIDGET_VIEW, {}).get("model_id"), {})
+        return "widget-interact" in model.get("state", {}).get("_dom_classes", ())
+
     for cell in notebook.cells:
         if "outputs" in cell:
-            cell.outputs = [out for out in cell.outputs if STAND_IN not in out.get("metadata", {})]
+            cell.outputs = [
+                output
+                for output in cell.outputs
+                if STAND_IN not in output.get("metadata", {}) and not is_interact(output)
+            ]
 
 
 def fold_solutions(notebook: NotebookNode) -> None:
@@ -74,45 +86,28 @@ def number_cells(tree: nodes.document) -> None:
             output["classes"].append(f"mf-output-{number}")
 
 
-def make_figures(tree: nodes.document) -> Iterator[Problem]:
-    """Join each picture to the caption that follows its cell, and report what is missing."""
+def make_figures(tree: nodes.document) -> None:
+    """Join each picture to the caption that follows its cell, if one does."""
     for cell in _containers(tree, "nb_element", "cell_code"):
-        widgets = _containers(cell, "mime_type", _WIDGET)
-        images = list(cell.findall(nodes.image))
-        pictures = len(widgets) or len(images)
-        if not pictures:
-            continue
-        line = cell.line or 1
-        kind = "Explorer" if widgets else "Figure"
-        alt = alt_text(cell["cell_metadata"])
-        if pictures > 1:
-            yield Problem(line, f"this cell shows {pictures} pictures: give each a cell")
-        if not alt and not widgets:
-            yield Problem(line, "this figure has no alt text (mystnb: image: alt:)")
+        widgets = _containers(cell, "mime_type", WIDGET_VIEW)
         paragraph = cell.next_node(descend=False, siblings=True)
         lead = CAPTION_LEAD.fullmatch(_bold_lead(paragraph))
-        if not lead and "drop_box(" in cell[0].astext():  # It has no picture until files come.
-            continue
-        if paragraph is None or not lead or lead[1] != kind:
-            yield Problem(line, f"this cell needs a caption that starts **{kind} N.N.** after it")
+        if paragraph is None or not lead or not (widgets or cell.next_node(nodes.image)):
             continue
 
         (output,) = _containers(cell, "nb_element", "cell_code_output")
-        cell.remove(output)
+        output.parent.remove(output)
         cell.parent.remove(paragraph)
+        alt = alt_text(cell["cell_metadata"])
         group = f'<div role="group" aria-label="{html.escape(alt)}">'
         content = [_raw(group), output, _raw("</div>")] if widgets and alt else [output]
         caption = nodes.caption("", "", *paragraph.children)
-        figure = nodes.figure("", *content, caption, classes=["mf-figure"])
+        figure = Figure("", *content, caption, classes=["mf-figure"])
         if "tag_autoplay" in cell["classes"]:
             figure["classes"].append("mf-autoplay")
         figure["ids"].append(nodes.make_id(lead[0]) if lead[2] else f"cell-{cell['cell_index']}")
         # Folded code goes under its figure, where it does not interrupt the reading.
         cell.parent.insert(cell.parent.index(cell) + (cell.get("hide_mode") != "input"), figure)
-
-    for paragraph in tree.findall(nodes.paragraph):
-        if CAPTION_LEAD.fullmatch(_bold_lead(paragraph)):
-            yield Problem(paragraph.line or 1, "this caption has no picture right before it")
 
 
 def fold_code(tree: nodes.document) -> None:

@@ -1,6 +1,7 @@
-"""Resolve citation links against the bibliography, and list it on its page."""
+"""Resolve the links that Sphinx cannot: citations, and links to pages that this book leaves out."""
 
-from collections.abc import Iterator
+import posixpath
+from collections.abc import Collection, Iterator
 
 from docutils import nodes
 from sphinx.addnodes import pending_xref
@@ -8,7 +9,7 @@ from sphinx.util.osutil import relative_uri
 
 from ..chapters.chapter import Problem
 from ..chapters.references import Reference
-from ..project import BIBLIOGRAPHY, REFERENCES_PAGE
+from ..project import BIBLIOGRAPHY, GLOSSARY_PAGE, REFERENCES_PAGE
 
 _LIST_MARKER = "<!-- The build lists references.bib here. -->"
 
@@ -35,3 +36,15 @@ def link_citations(
         target = relative_uri(f"{page}.html", f"{REFERENCES_PAGE}.html")
         attributes = {"refuri": f"{target}#{key}", "reftitle": references[key].text}
         link.replace_self(nodes.reference("", "", *link.children, internal=True, **attributes))
+
+
+def unlink_left_out(tree: nodes.document, page: str, left_out: Collection[str]) -> None:
+    """Keep the words of each such link. A defined word or a citation reads well as it is."""
+    for link in list(tree.findall(pending_xref)):
+        target = link["reftarget"]
+        if link["refdomain"] is None:  # MyST found no file, so this is still the path as written.
+            path = posixpath.join(posixpath.dirname(page), target.partition("#")[0])
+            target = posixpath.normpath(path).removesuffix(".md")
+        if target in left_out:
+            classes = [] if target in (GLOSSARY_PAGE, REFERENCES_PAGE) else ["mf-left-out"]
+            link.replace_self(nodes.inline("", "", *link[0].children, classes=classes))

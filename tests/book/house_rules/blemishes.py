@@ -1,6 +1,6 @@
 """Find what a reader would trip on in a page that is open in the browser."""
 
-from playwright.sync_api import Locator, Page
+from playwright.sync_api import Page
 
 MAX_WEIGHT = 3_000_000
 
@@ -54,8 +54,3 @@ def blemishes(page: Page) -> list[str]:
     if (size := weight(page)) > MAX_WEIGHT:
         found.append(f"the page weighs {size / 1e6:.1f} MB, and the limit is {MAX_WEIGHT / 1e6:g}")
     return found
-
-
-def pictures(widget: Locator) -> str:
-    """What an explorer or the game now shows, to compare with what it shows later."""
-    return widget.evaluate("(w) => [...w.querySelectorAll('svg')].map((s) => s.outerHTML).join()")

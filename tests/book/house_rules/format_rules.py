@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from nbformat import NotebookNode
 
-from .chapter import CAPTION_LEAD, CODE, has_tag, is_claim, is_solution
-from .folds import SUMMARIES, read_question
+from book.tools.chapters.chapter import CAPTION_LEAD, has_tag, is_claim, is_solution
+from book.tools.chapters.folds import SUMMARIES, read_question
 
+CODE = re.compile(r"```.*?```|`[^`\n]+`", re.DOTALL)
 FIRST_OF_PART_TWO = 9
 _OPENING = re.compile(
     r"# .+\n\n> \*\*Objectives\.\*\*.*\n(?:>.*\n)*?>\n"
@@ -83,6 +85,11 @@ def _captions(notebook: NotebookNode, number: int | None) -> Iterator[str]:
         expected = [f"{number}.{n}" for n in range(1, len(labels) + 1)] if number else []
         if labels != expected:
             yield f"{kind} captions are numbered {labels}, not {expected}"
+    shown = [cell for cell in notebook.cells if not is_claim(cell)]
+    for before, cell in pairwise([None, *shown]):
+        for caption in re.finditer(_CAPTION, _prose([cell]), re.MULTILINE):
+            if caption.start() or before is None or before.cell_type != "code":
+                yield f"the caption {caption[0]} has no picture right before it"
     if number is None:
         return
     outside_solutions = _prose([cell for cell in notebook.cells if not is_solution(cell)])

@@ -7,7 +7,8 @@ import re
 from IPython.core.inputtransformer2 import TransformerManager
 from nbformat import NotebookNode
 
-from .chapter import CODE, LINK, Problem, alt_text, numbered_cells
+from book.tools.chapters.chapter import LINK, Problem, alt_text, numbered_cells
+from tests.book.house_rules.format_rules import CODE
 
 _NUMBER = re.compile(
     r"(?:(?<![\w)\]}%])-)?(?<![\d.])\d+(?:,\d{3}(?!\d))*(?:\.\d+)?(?:e[-+]?\d+)?%?"

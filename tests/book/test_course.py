@@ -1,0 +1,183 @@
+"""A lecturer cuts the book down, reorders it and adds pages, and builds it with Jupyter Book."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from book.tools.project import ROOT
+from tests.site.test_pages import dead_links
+
+pytestmark = [pytest.mark.thorough, pytest.mark.xdist_group("course")]
+
+CONTENTS = """
+format: jb-book
+root: notebooks/index
+parts:
+  - caption: Weeks
+    numbered: true
+    chapters:
+      - file: notebooks/03_thresholds
+      - file: course/week_two
+        sections:
+          - file: notebooks/01_foraging
+          - file: course/lab
+      - file: notebooks/04b_mine
+  - caption: Elsewhere
+    chapters:
+      - url: https://example.org/syllabus
+        title: Syllabus
+      - file: book/instructors
+      - file: book/glossary
+      - file: book/references
+"""
+HER_PAGE = """---
+file_format: mystnb
+kernelspec:
+  name: python3
+---
+# Week two
+
+:::{tip}
+About 20% of you will read Figure 3.1 of the textbook, and {cite:t}`janetos1980`.
+:::
+
+> **Note.** See [the thresholds](../notebooks/03_thresholds.md#two-lines), {numref}`dot`
+> and [the paper](../book/references.md#bernstein2026).
+
+```{code-cell}
+import sys
+
+import matplotlib.pyplot as plt
+
+print(open("count.txt").read() * 2, file=sys.stderr)
+plt.plot([1, 2]);
+```
+
+```{code-cell}
+:tags: [raises-exception]
+1 / 0
+```
+
+```{figure} dot.svg
+:name: dot
+A dot.
+```
+
+```{bibliography}
+```
+"""
+SVG = '<svg xmlns="http://www.w3.org/2000/svg"><circle r="9"/></svg>'
+SLIDER = "from ipywidgets import interact\ninteract(lambda n: print(n * 111), n=(3, 3));"
+
+
+def write_course(folder, contents=CONTENTS, page=HER_PAGE):
+    for name in ("book", "notebooks"):
+        shutil.copytree(ROOT / name, folder / name)
+    for name in ("_config.yml", "run.py"):
+        shutil.copy(ROOT / name, folder)
+    (folder / "notebooks" / "09_travel_time.md").unlink()  # The rest are only left out.
+    cells = [new_markdown_cell("# Lab"), new_code_cell("print(6 * 7)"), new_code_cell(SLIDER)]
+    kernel = {"name": "conda-env-hers-py", "display_name": "Hers", "language": "python"}
+    files = {
+        "_toc.yml": contents,
+        "course/week_two.md": page,
+        "course/count.txt": "31",
+        "course/dot.svg": SVG,
+        "course/lab.ipynb": nbformat.writes(
+            new_notebook(cells=cells, metadata={"kernelspec": kernel})
+        ),
+        "notebooks/04b_mine.md": "# Mine\n\n**Figure 3.1.** Not the book's, and 0.5 is no claim.",
+    }
+    (folder / "course").mkdir()
+    for name, text in files.items():
+        (folder / name).write_text(text, encoding="utf-8")
+
+
+def build(folder, *options):
+    programs = Path(sys.executable).parent
+    return subprocess.run(
+        [programs / "jupyter-book", "build", ".", *options],
+        cwd=folder,
+        env=os.environ | {"NO_COLOR": "1", "PATH": f"{programs}{os.pathsep}{os.environ['PATH']}"},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+    )
+
+
+@pytest.fixture(scope="module")
+def course(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("course")
+    write_course(folder)
+    result = build(folder, "-W", "--keep-going")
+    assert result.returncode == 0, result.stdout[-5000:]
+    return folder / "_build" / "html"
+
+
+def read(course, page):
+    return BeautifulSoup((course / f"{page}.html").read_text(encoding="utf-8"), "html.parser")
+
+
+def test_our_chapters_keep_their_numbers_and_hers_follow_on(course):
+    titles = list(json.loads((course / "contents.json").read_text()).values())
+    numbered = ["3. Leave or commit", "17. Week two", "1. Mate choice as foraging", "17.2. Lab"]
+    assert titles[1:6] == [*numbered, "18. Mine"]
+    page = read(course, "notebooks/01_foraging")
+    sidebar = [link.text.strip() for link in page.select(".bd-sidebar-primary .bd-links a")]
+    assert sidebar[1:7] == [*titles[1:6], "Syllabus"]
+    assert page.article.h1.text.startswith("1. Mate choice")
+    assert page.article.h2.text.startswith("1.1. ")
+    assert page.find(id="figure-1-1").figcaption.text.strip().startswith("Figure 1.1.")
+    assert page.find(id="exercise-1-1")
+
+
+def test_no_link_is_dead_and_nothing_dropped_is_offered(course):
+    assert dead_links(course) == []
+    left_out = {node.text for node in read(course, "book/instructors").select(".mf-left-out")}
+    assert {"Chapter 2", "Chapter 9"} <= left_out and "Chapter 3" not in left_out
+    for folder in ("downloads", "lite/files"):
+        assert {path.name[:2] for path in (course / folder).glob("*.ipynb")} == {"01", "03", "in"}
+    assert "02_learning" not in (course / "lite/files/03_thresholds.ipynb").read_text("utf-8")
+    glossary = (course / "_static" / "glossary-entries.js").read_text()
+    assert '"Chapter 3"' in glossary and '"Chapter 2"' not in glossary
+
+
+def test_her_pages_run_and_are_left_as_she_wrote_them(course):
+    page = read(course, "course/week_two").article
+    tip = page.select_one(".admonition.tip")
+    assert "20% of you will read Figure 3.1 of the textbook" in tip.text
+    assert [link.text for link in tip.select("a")] == ["Jan80"]
+    assert "Fig. 17.1" in page.blockquote.text and len(page.blockquote.select("a")) == 3
+    shown = "".join(output.text for output in page.select(".cell_output"))
+    assert "3131" in shown and "ZeroDivisionError" in shown and page.select(".cell_output img")
+
+    lab = read(course, "course/lab")
+    assert lab.select_one(".cell_output").text.strip() == "42"
+    assert "333" in lab.find("script", type="application/vnd.jupyter.widget-state+json").text
+    mine = read(course, "notebooks/04b_mine").article
+    assert not mine.select("[class*=mf-], p a, #figure-3-1")
+
+
+def test_an_error_in_her_cell_stops_the_build_and_names_the_place(tmp_path):
+    page = "---\nfile_format: mystnb\nkernelspec: {name: python3}\n---\n# Mine\n"
+    page += "```{code-cell}\nprint(misspelt)\n```"
+    write_course(tmp_path, "format: jb-book\nroot: course/week_two", page)
+    result = build(tmp_path)
+    assert result.returncode == 1
+    assert "week_two.md: WARNING" in result.stdout and "print(misspelt)" in result.stdout
+
+
+@pytest.mark.parametrize("builder", ["pdflatex", "pdfhtml", "dirhtml"])
+def test_another_builder_stops_before_anything_runs(tmp_path, builder):
+    write_course(tmp_path)
+    result = build(tmp_path, "--builder", builder)
+    assert result.returncode == 1 and result.stdout.endswith("python run.py pdf\n")
+    assert "own notebooks" not in result.stdout and "Traceback" not in result.stdout
