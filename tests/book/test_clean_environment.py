@@ -8,15 +8,17 @@ import zipfile
 
 import nbformat
 import pytest
+from uv import find_uv_bin
 
 from book.tools.browser.server import serve
-from book.tools.chapters.execution import execute, prepare_kernels
+from book.tools.chapters.execution import prepare_kernels
 from book.tools.chapters.references import load_references
 from book.tools.exports.address import Address
 from book.tools.exports.notebooks import Exporter
 from book.tools.exports.wheel import LATEST_WHEEL, build_wheel
 from book.tools.project import BIBLIOGRAPHY, ROOT, notebook_paths
 from mateforage_lib import __version__
+from tests.book.house_rules.running import problems_in
 
 pytestmark = pytest.mark.xdist_group("clean environment")
 
@@ -54,7 +56,7 @@ def run(*command, folder):
 
 
 class Environment:
-    def __init__(self, folder, *packages):
+    def __init__(self, folder, *packages, pip=True):
         self.folder = folder
         self.python = str(
             folder / "env" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
@@ -63,7 +65,7 @@ class Environment:
         shutil.copy(ROOT / "constraints.txt", folder)
         run(sys.executable, "-m", "uv", "venv", "--python", sys.executable, "env", folder=folder)
         ours = "--constraint=constraints.txt", self.wheel.name, "ipykernel"
-        self.pip("install", "pip", *(packages or ours))
+        self.pip("install", *["pip"] * pip, *(packages or ours))
 
     def pip(self, *arguments):
         uv = [sys.executable, "-m", "uv", "pip", *arguments, "--python", self.python]
@@ -73,16 +75,16 @@ class Environment:
         return float(run(self.python, "-c", USE_THE_LIBRARY, folder=self.folder))
 
     def problems_in(self, notebook, folder=None):
-        notebook.metadata.source_map = list(range(len(notebook.cells)))
-        problems = execute(notebook, folder or self.folder, 600, self.python)
-        return "\n".join(problem.message for problem in problems)
+        return problems_in(notebook, folder or self.folder, self.python)
 
-    def install_cell(self, folder, address=None, before=""):
+    def install_cell(self, folder, address=None, before="", upgrade=False, **variables):
         """What a notebook's first cell says, followed by the library's mark of a correction."""
         cell = download(ROOT / "notebooks" / "game.md", address).cells[2].source
+        cell = cell.replace("upgrade=False", f"upgrade={upgrade}")
         after = "import mateforage_lib as mf; print('mark', getattr(mf, 'MARK', 0))"
         command = [self.python, "-c", "\n".join([before, cell, after])]
-        result = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+        settings = os.environ | variables
+        result = subprocess.run(command, cwd=folder, env=settings, capture_output=True, text=True)
         return result.stdout + result.stderr
 
     def corrected_wheel(self, file, mark, version=__version__):
@@ -180,3 +182,50 @@ def test_on_colabs_packages_nothing_is_upgraded_and_widgets_ask_for_its_manager(
             assert view.output_type == "display_data"
             assert view.metadata[VIEW].colab == {"custom_widget_manager": {"url": "manager.js"}}
     assert {*COLAB} <= {*colab.pip("freeze").split()}
+
+
+def test_her_older_packages_change_only_when_she_says_so(clean, tmp_path):
+    hers = Environment(tmp_path, "packaging", "numpy==1.26.4", "scipy==1.13.1", "numba==0.60.0")
+    before = hers.pip("freeze")
+    said = hers.install_cell(tmp_path).rpartition("RuntimeError")[2]
+    assert "numpy>=2.0, and you have 1.26.4" in said and "scipy>=1.14, and you have 1.13.1" in said
+    assert "upgrade=True" in said and "-m venv mateforage-env" in said
+    assert hers.pip("freeze") == before
+
+    assert "Restart the kernel" in hers.install_cell(tmp_path, upgrade=True)
+    assert hers.install_cell(tmp_path, upgrade=True).endswith("mark 0\n")
+    assert hers.reference_value() == pytest.approx(0.8227952687, rel=1e-7)
+
+
+def test_a_package_that_the_library_needs_only_indirectly_is_kept_too(clean, tmp_path):
+    hers = Environment(tmp_path, "packaging", "numpy", "cycler==0.9.0")  # Too old for Matplotlib.
+    before = hers.pip("freeze")
+    said = hers.install_cell(tmp_path).rpartition("RuntimeError")[2]
+    assert "cycler" in said and "upgrade=True" in said
+    assert hers.pip("freeze") == before
+
+
+@pytest.mark.parametrize("uv", [find_uv_bin(), "no-such-program"], ids=["by uv", "by ensurepip"])
+def test_without_pip_the_library_is_installed_another_way(clean, tmp_path, uv):
+    hers = Environment(tmp_path, "--constraint=constraints.txt", "packaging", "numpy", pip=False)
+    before = hers.pip("freeze").split()
+    assert hers.install_cell(tmp_path, UV=uv).endswith("mark 0\n")
+    assert {*before} < {*hers.pip("freeze").split()}
+
+
+def test_a_python_that_the_system_manages_is_told_what_works(restored, tmp_path):
+    """As Debian's is: pip refuses it, for the sake of a file among the standard library."""
+    (tmp_path / "EXTERNALLY-MANAGED").touch()
+    restored.corrected_wheel(tmp_path / restored.wheel.name, 1)
+    managed = f"""import subprocess, sys, sysconfig
+sys.base_prefix, sysconfig.get_path = sys.prefix, lambda name: {str(tmp_path)!r}
+subprocess.run = lambda command, **_: subprocess.CompletedProcess(command, 1, "", "refused")"""
+    said = restored.install_cell(tmp_path, before=managed)
+    assert "belongs to your system" in said and "-m venv mateforage-env && " in said
+
+
+def test_at_the_top_of_the_repository_its_own_library_is_used(restored):
+    restored.pip("uninstall", "mateforage-lib", "tqdm")
+    assert restored.install_cell(ROOT) == "mark 0\n"
+    installed = restored.pip("freeze")
+    assert "tqdm==" in installed and "mateforage" not in installed

@@ -120,7 +120,7 @@ class Exporter:
             return [new_markdown_cell(_BROWSER_NOTE), new_code_cell(_INSTALL_IN_BROWSER)]
         published = self.address.file(LATEST_WHEEL) if self.address else ""
         note = _INSTALL_NOTE.format(_FROM_SITE if published else _FROM_FOLDER)
-        code = f'{_INSTALL}\n\n_install_library("{__version__}", "{published}")'
+        code = f'{_INSTALL}\n\n_install_library("{__version__}", "{published}", upgrade=False)'
         return [new_markdown_cell(note), new_code_cell(code, metadata=_FOLDED)]
 
     def _link(self, link: re.Match[str], cited: set[str]) -> str:
