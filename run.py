@@ -1,11 +1,12 @@
 """Build, test or open the book, in a pinned environment that this script sets up in .venv.
 
-    python run.py book     run every chapter and build the site in _build/html
-    python run.py serve    serve that site on this machine, so that its cells can run
-    python run.py test     run the library's tests and every chapter
-    python run.py lab      open your own copies of the chapters in JupyterLab
-    python run.py pdf      print the book to one PDF
-    python run.py bench    run the benchmarks
+    python run.py book         run every chapter and build the site in _build/html
+    python run.py serve        serve that site on this machine, so that its cells can run
+    python run.py test         run the library's tests and every chapter
+    python run.py lab          open your own copies of the chapters in JupyterLab
+    python run.py pdf          print the book to one PDF, with Chromium, Chrome or Edge
+    python run.py mark FOLDER  mark handed-in notebooks, by running the students' code
+    python run.py bench        run the benchmarks
 
 Further arguments are passed on, as in: python run.py test -k 03
 """
@@ -24,6 +25,7 @@ COMMANDS = {
     "test": ["pytest", "--numprocesses=2"],
     "lab": ["book.tools", "lab"],
     "pdf": ["book.tools", "pdf"],
+    "mark": ["book.marking"],
     "bench": ["benchmarks"],
 }
 # Where every pinned package has a wheel: the last Python 3.x, and the first glibc or macOS.
@@ -87,7 +89,11 @@ def main() -> "int | str":
     # Without cached bytecode, every kernel would recompile NumPy, SciPy and Matplotlib.
     environment.pop("PYTHONDONTWRITEBYTECODE", None)
     command = [str(PYTHON), "-m", *COMMANDS[name], *sys.argv[2:]]
-    os.chdir(ROOT)
+    if name == "mark":  # Its folder is named from where the user stands.
+        environment["PYTHONPATH"] = str(ROOT)
+        command.insert(1, "-P")  # So that no student's file there can pass for a module.
+    else:
+        os.chdir(ROOT)
     if os.name == "posix":
         os.execve(PYTHON, command, environment)
     with subprocess.Popen(command, env=environment) as process:

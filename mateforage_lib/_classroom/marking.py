@@ -3,11 +3,12 @@
 import copy
 import dataclasses
 import dis
+import json
 import numbers
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from types import CodeType, FrameType
 from typing import Any
@@ -59,12 +60,45 @@ def _time_limit(function: Callable[..., Any]) -> Iterator[None]:
 
 def mark(exercise: Exercise, function: Callable[..., Any]) -> tuple[bool, str]:
     """Return whether the function is right, and what to tell its author."""
+    return judge(exercise, getattr(function, "__name__", "function"), attempts(exercise, function))
+
+
+def attempts(exercise: Exercise, function: Callable[..., Any]) -> list[Any]:
+    """What the function returns or raises in each case, up to the one in which time runs out."""
     answers: list[Any] = []
-    try:
-        with _time_limit(function):
-            answers.extend(_attempt(function, case) for case in exercise.cases)
-    except _TooSlow:
-        call = _call_text(function, exercise.cases[len(answers)])
+    with suppress(_TooSlow), _time_limit(function):
+        answers.extend(_attempt(function, case) for case in exercise.cases)
+    return answers
+
+
+def answers_as_json(answers: list[Any]) -> str:
+    """For judging in another process, which must not have to run or trust the student's types."""
+
+    def simplified(value: Any) -> Any:
+        if isinstance(value, Exception):
+            return {"raised": type(value).__name__, "message": str(value)}
+        if isinstance(value, np.ndarray | np.generic):
+            return value.tolist()
+        if isinstance(value, numbers.Real):
+            return float(value)
+        return None if value is ... else repr(value)
+
+    return json.dumps(answers, default=simplified)
+
+
+def answers_from_json(text: str) -> list[Any]:
+    def restored(entry: dict[str, Any]) -> Any:
+        if entry.keys() != {"raised", "message"}:
+            return entry
+        return type(str(entry["raised"]), (Exception,), {})(entry["message"])
+
+    return json.loads(text, object_hook=restored)
+
+
+def judge(exercise: Exercise, name: str, answers: list[Any]) -> tuple[bool, str]:
+    """As ``mark``, given the name of the function and its ``attempts``."""
+    if len(answers) < len(exercise.cases):
+        call = _call_text(name, exercise.cases[len(answers)])
         return False, (
             f"Not yet. {call} was stopped, unfinished, after {_PATIENCE_SECONDS:g} seconds.\n"
             "Hint: look for a loop that never ends. Does each round bring it nearer to stopping?"
@@ -76,7 +110,7 @@ def mark(exercise: Exercise, function: Callable[..., Any]) -> tuple[bool, str]:
         if not _agree(answer, expected, exercise):
             fault = _fault(answer, expected)
             hint = _hint(exercise, answers)
-            return False, f"Not yet. {_call_text(function, case)} {fault}\nHint: {hint}"
+            return False, f"Not yet. {_call_text(name, case)} {fault}\nHint: {hint}"
     return True, f"Correct! Your function passes every test case ({len(answers)} in all)."
 
 
@@ -153,12 +187,12 @@ def _fault(answer: Any, expected: Any) -> str:
     return f"returned {_text(answer)}, but should return {_text(expected)}."
 
 
-def _call_text(function: Callable[..., Any], case: Case) -> str:
+def _call_text(function: str, case: Case) -> str:
     if isinstance(case, dict):
         arguments = [f"{name}={_text(value)}" for name, value in case.items()]
     else:
         arguments = [_text(value) for value in case]
-    return f"{getattr(function, '__name__', 'function')}({', '.join(arguments)})"
+    return f"{function}({', '.join(arguments)})"
 
 
 def _text(value: Any) -> str:

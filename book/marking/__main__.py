@@ -1,0 +1,31 @@
+"""Mark handed-in notebooks. This runs the students' code on this machine."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from book.tools.project import BuildError
+
+from .pile import mark_pile
+
+
+def main() -> int | str:
+    parser = argparse.ArgumentParser(prog="python run.py mark", description=__doc__)
+    parser.add_argument("folder", type=Path, help="the notebooks, which may be in subfolders")
+    parser.add_argument("--output", type=Path, help="a new CSV file (default: FOLDER/marks.csv)")
+    parser.add_argument("--timeout", type=int, default=60, help="the seconds that a cell may take")
+    arguments = parser.parse_args()
+    if arguments.timeout < 1:
+        parser.error("--timeout must be at least 1 second")
+    output = arguments.output or arguments.folder / "marks.csv"
+    try:
+        mark_pile(arguments.folder, output, arguments.timeout)
+    except BuildError as error:
+        return str(error)
+    except KeyboardInterrupt:
+        return f"Stopped. {output} holds only the marks so far."
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,75 @@
+"""Try one function from a student's notebook, in a kernel of its own.
+
+The kernel only reports what the function returned. That is judged outside it, where nothing
+that the student has written or redefined can reach.
+"""
+
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from IPython.core.inputtransformer2 import TransformerManager
+from nbclient import NotebookClient
+from nbclient.exceptions import CellTimeoutError, DeadKernelError
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_notebook
+
+from book.live.plan import Cell, Plan
+from book.tools.chapters.execution import kernel_manager
+from book.tools.chapters.exercises import Task
+from mateforage_lib._classroom.exercises import registry
+from mateforage_lib._classroom.marking import answers_from_json, judge
+
+_SILENCE = "import os, sys; sys.stdout = sys.stderr = open(os.devnull, 'w', errors='ignore')"
+_REPORT = """
+from pathlib import Path
+from mateforage_lib._classroom.exercises import registry
+from mateforage_lib._classroom.marking import answers_as_json, attempts
+Path({file!r}).write_text(answers_as_json(attempts(registry()[{check!r}], {function})))
+"""
+
+
+class _Client(NotebookClient):
+    """Keeps only errors, so that endless output fills no memory."""
+
+    errors: list[str]
+
+    def output(self, outs: list[NotebookNode], msg: dict, *_: Any) -> None:  # type: ignore[override]
+        if msg["msg_type"] == "error":
+            self.errors.append("{ename}: {evalue}".format(**msg["content"]))
+
+
+def _cells_behind(function: str, sources: list[str]) -> list[str]:
+    """The cell that last defines a function, after those that it needs, as the page finds them."""
+    plain_python = map(TransformerManager().transform_cell, sources)
+    plan = Plan([*map(Cell, plain_python), Cell(function)])
+    code = []
+    for index in plan.to_run(len(sources), {}, {}):
+        code += [*sorted(plan.imports[index]), plan.cells[index].source]
+    return code[:-1]
+
+
+def mark_answer(task: Task, sources: list[str], timeout: int) -> tuple[bool, str]:
+    """Return whether the student's code cells solve a task, and the verdict in words."""
+    needed = _cells_behind(task.function, sources)
+    if not needed:
+        return False, f"The notebook has no function called {task.function}."
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        file = Path(folder, "answers.json")
+        report = _REPORT.format(file=str(file), check=task.check, function=task.function)
+        notebook = new_notebook(cells=[*map(new_code_cell, [_SILENCE, *needed, report])])
+        client = _Client(notebook, km=kernel_manager(), timeout=timeout, allow_errors=True)
+        client.errors, client.shutdown_kernel = [], "immediate"
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        try:
+            client.execute(cwd=folder, cleanup_kc=True, **quiet)
+        except CellTimeoutError:
+            return False, f"A cell was stopped, unfinished, after {timeout} seconds."
+        except DeadKernelError:
+            return False, "The code ended Python, or crashed it."
+        try:
+            answers = answers_from_json(file.read_text())
+        except (OSError, ValueError):
+            return False, f"The code stopped with {next(iter(client.errors), 'an error')}"
+    return judge(registry()[task.check], task.function, answers)
