@@ -7,7 +7,7 @@ from ._display.tables import Table
 from ._model.belief import Belief, log_odds
 from ._model.results import Courtship, Estimate, Solution, Sweep
 from ._model.reward import TanhReward
-from ._model.rules import Strategy
+from ._model.rules import NAMED_STRATEGIES, Strategy
 from ._model.world import World
 
 if TYPE_CHECKING:
@@ -30,6 +30,7 @@ __version__ = "0.3.0"
 
 __all__ = [
     "COMPILED",
+    "NAMED_STRATEGIES",
     "Belief",
     "Courtship",
     "Estimate",

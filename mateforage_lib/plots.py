@@ -1,4 +1,4 @@
-"""The book's figure style, its colours, and its map of strategies.
+"""The book's figure style, its colours, and its maps of strategies.
 
 ``LEAVE``, ``COMMIT``, ``DEATH`` and ``GREY`` are colour-blind-safe, and keep their meanings
 throughout the book. ``COLORS`` holds them under ``"leave"``, ``"commit"``, ``"death"`` and
@@ -10,11 +10,11 @@ import matplotlib.pyplot as plt
 from cycler import cycler
 
 from ._display.colors import COLORS, COMMIT, DARK_GOLD, DEATH, GOLD, GREY, INDIGO, LEAVE, PLUM, SAND
-from ._display.figures import strategy_map
+from ._display.figures import strategy_map, three_maps
 
 __all__ = [
     "COLORS", "COMMIT", "DARK_GOLD", "DEATH", "GOLD", "GREY", "INDIGO", "LEAVE", "PLUM", "SAND",
-    "strategy_map", "use_style",
+    "strategy_map", "three_maps", "use_style",
 ]  # fmt: skip
 
 _SERIES = [INDIGO, GOLD, PLUM, GREY, "#3A9BC7", "#882255", "#858526"]

@@ -100,6 +100,9 @@ class Kernel:
                 self._widgets.append((value, dict(self._namespace)))
                 number = len(self._widgets) - 1
                 self._emit("widget", id=number, script=view._esm, css=view._css, packed=view.packed)
+            elif "widget-interact" in getattr(value, "_dom_classes", ()):
+                # The page has no plain sliders, so an interact is called once, as it starts.
+                value.f(**{each._kwarg: each.get_interact_value() for each in value.kwargs_widgets})
             elif hasattr(value, "savefig"):
                 png = io.BytesIO()
                 value.savefig(png, format="png", bbox_inches="tight")
@@ -161,6 +164,10 @@ class Kernel:
             import IPython.display
 
             vars(IPython.display)["display"] = self._show
+        if module in ("anywidget", "ipywidgets"):
+            import ipywidgets
+
+            ipywidgets.interactive.update = lambda *_: None  # It would hide errors: see _show.
 
 
 class _Stream(io.TextIOBase):

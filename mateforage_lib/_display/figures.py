@@ -1,12 +1,16 @@
 """Maps of strategies, and pictures of searches and fits. This is loaded only to draw one."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 from scipy import special
@@ -15,6 +19,8 @@ from .._support.checks import Array, numbers, positive
 from .colors import COLORS
 
 _BACKING = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.85, "lw": 0}
+_BEST_SHARE = 0.9  # The best region earns at least this share of the highest gain.
+_LARGEST_GAIN = 0.4  # As βΔR. With the paper's reward, no chooser can pass 2 − π/2 = 0.43.
 
 
 def _cell_edges(centres: Array) -> Array:
@@ -91,6 +97,62 @@ def strategy_map(
     if colorbar:
         ax.figure.colorbar(mesh, ax=ax, label=label)
     return ax
+
+
+def three_maps(sweeps: Sequence[Any], names: Mapping[str, Any] | None = None) -> list[Axes]:
+    """Draw up to three worlds' maps with one key, as in the paper's Figures 2 and 3.
+
+    The colours show βΔR, always from −0.4 to 0.4, so that any two such figures can be compared.
+    Return the axes of the maps, which are as in :func:`strategy_map`.
+
+    Parameters
+    ----------
+    sweeps : list of Sweep
+        Each needs at least two leaving thresholds and two commit thresholds.
+    names : dict of str to Strategy, optional
+        Strategies to mark with dots, such as ``mf.NAMED_STRATEGIES``.
+    """
+    if not isinstance(sweeps, Sequence) or not all(hasattr(sweep, "best") for sweep in sweeps):
+        raise TypeError(
+            "sweeps must be a list of sweeps, such as sweep() gives for a list of worlds"
+        )
+    if not 1 <= len(sweeps) <= 3:
+        raise ValueError(f"sweeps must hold one to three sweeps, got {len(sweeps)}")
+    if min(min(sweep.gain.shape) for sweep in sweeps) < 2:
+        raise ValueError("a map needs at least two leave thresholds and two commit thresholds")
+
+    figure, grid = plt.subplots(
+        2, 2, figsize=(6.8, 6.4), layout=ConstrainedLayoutEngine(hspace=0.07)
+    )
+    maps = list(grid.flat[: len(sweeps)])
+    for ax, sweep in zip(maps, sweeps, strict=True):
+        beta, eta = sweep.world.beta, sweep.world.eta
+        strategy_map(sweep, ax, names=names, dots=True, limit=_LARGEST_GAIN / beta, colorbar=False)
+        surface = np.log10(-sweep.leave), np.log10(sweep.commit), sweep.gain
+        ax.contour(*surface, [0], colors="black", linewidths=1)
+        edge_of_best = _BEST_SHARE * sweep.gain.max()
+        is_dark = beta * edge_of_best > _LARGEST_GAIN / 2
+        ink = "white" if is_dark else COLORS["neutral"]
+        ax.contour(*surface, [edge_of_best], colors=ink, linewidths=1.3, linestyles="--")
+        ax.set_title(rf"$\beta$ = {beta:g}: {eta / beta:,g} signals a lifetime")
+    for ax in grid.flat[len(sweeps) :]:
+        ax.axis("off")
+
+    key = grid[1, 1]
+    figure.colorbar(
+        ScalarMappable(Normalize(-_LARGEST_GAIN, _LARGEST_GAIN), "RdBu_r"),
+        cax=key.inset_axes((0.02, 0.8, 0.96, 0.08), in_layout=False),
+        orientation="horizontal",
+        extend="min",
+        label=r"gain over random choice, $\beta\,\Delta R$",
+    )
+    entries = {
+        "best on the grid": Line2D([], [], ls="", marker="*", ms=12, color="white", mec="black"),
+        f"{_BEST_SHARE:.0%} of the best gain": Line2D([], [], ls="--", lw=1.3, color="grey"),
+        "no better than random": Line2D([], [], lw=1, color="black"),
+    }
+    key.legend(entries.values(), entries, loc="lower center", fontsize=11)
+    return maps
 
 
 def draw_trace(trace: Any, ax: Axes | None) -> Axes:

@@ -1,6 +1,7 @@
 """The two ways to write down when a chooser leaves and when she commits."""
 
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import Any
 
 from .._support.checks import Array, between, grid
@@ -60,3 +61,14 @@ def threshold_grids(leave: Any, commit: Any) -> tuple[Array, Array]:
     Strategy(leaves.min(), commits.min())
     Strategy(leaves.max(), commits.max())
     return leaves, commits
+
+
+# One strategy in each of the four regions that the paper names. The numbers are ours.
+NAMED_STRATEGIES = MappingProxyType(
+    {
+        "balanced": Strategy(leave=-0.1, commit=5),
+        "eager": Strategy(leave=-0.1, commit=0.1),
+        "patient": Strategy(leave=-30, commit=5),
+        "reserved": Strategy(leave=-0.1, commit=300),
+    }
+)
