@@ -29,7 +29,9 @@ GROUPS = {
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python run.py bench", description=__doc__)
     parser.add_argument("groups", nargs="*", help=f"any of {', '.join(GROUPS)} (default: all)")
-    chosen = parser.parse_args().groups or list(GROUPS)
+    parser.add_argument("--against", default="HEAD", help="the commit that release compares with")
+    arguments = parser.parse_args()
+    chosen = arguments.groups or list(GROUPS)
     if unknown := set(chosen) - set(GROUPS):
         parser.error(f"no group is called {unknown.pop()!r}; choose from {', '.join(GROUPS)}")
 
@@ -42,7 +44,8 @@ def main() -> None:
     maps.warm_up()
     print("| Work | Measured | Target | Met |\n|---|---|---|---|", flush=True)
     for group in chosen:
-        for row in GROUPS[group]():
+        rows = release.side_by_side(arguments.against) if group == "release" else GROUPS[group]()
+        for row in rows:
             met = "yes" if row.met else "NO"
             print(f"| {row.work} | {row.measured} | {row.target} | {met} |", flush=True)
 

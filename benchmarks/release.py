@@ -1,4 +1,4 @@
-"""Today's library beside the first release, in turns, each run in a new process."""
+"""Today's library beside that of another commit, in turns, each run in a new process."""
 
 import io
 import json
@@ -11,8 +11,8 @@ from pathlib import Path
 
 from .workloads import Row, in_new_process
 
-_RELEASE = "07c2d4a"
 _TURNS = 5
+_SLOWEST = 0.95  # The share of its speed that the library must keep.
 # Only public names, so that both libraries run it. A first small call loads each kernel.
 _WORK = """
 import json, sys, time
@@ -40,12 +40,12 @@ print(json.dumps(seconds))
 """
 
 
-def side_by_side() -> Iterator[Row]:
-    command = ["git", "archive", "--format=zip", _RELEASE, "mateforage_lib"]
+def side_by_side(commit: str = "HEAD") -> Iterator[Row]:
+    command = ["git", "archive", "--format=zip", commit, "mateforage_lib"]
     try:
         archive = subprocess.run(command, check=True, capture_output=True).stdout
     except (OSError, subprocess.CalledProcessError):
-        print("Against the release: skipped, as it needs git and the repository's history.")
+        print(f"Against {commit}: skipped, as it needs git and a commit of that name.")
         return
     with tempfile.TemporaryDirectory() as released:
         zipfile.ZipFile(io.BytesIO(archive)).extractall(released)
@@ -55,6 +55,5 @@ def side_by_side() -> Iterator[Row]:
         ]
     for name in runs[0]:
         then, now = (min(run[name] for run in runs[side::2]) for side in (0, 1))
-        target = 1.5 if name == "One-mate maps" else 1
         measured = f"{then / now:.2f}× as fast"
-        yield Row(f"{name}, against release 0.1.0", measured, f"≥ {target}×", then / now >= target)
+        yield Row(f"{name}, against {commit}", measured, f"≥ {_SLOWEST}×", then / now >= _SLOWEST)

@@ -19,6 +19,7 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.12"
+      - run: python run.py test
       - run: python run.py book
       - uses: actions/upload-pages-artifact@v5
         with:
