@@ -11,7 +11,7 @@ from pypdf import PdfReader
 
 from book.tools.browser.chromium import open_page, open_solutions, watch
 from book.tools.browser.pdf import PRINT_WIDTH
-from book.tools.project import OWN_PAGES
+from book.tools.project import OWN_PAGES, chapter_number
 from book.tools.site import page_titles
 from tests.book.house_rules.blemishes import blemishes
 
@@ -90,6 +90,14 @@ def dead_links(site):
 
 def test_every_link_within_the_site_has_a_target(site):
     assert dead_links(site) == []
+
+
+def test_a_chapter_has_its_number_once_and_other_pages_have_none(site):
+    for name in page_titles(site):
+        page = BeautifulSoup((site / f"{name}.html").read_text(encoding="utf-8"), "html.parser")
+        shown = [node.text for node in page.article.select(".section-number, .caption-number")]
+        number = chapter_number(name)
+        assert shown == ([f"{number}. "] if number else []), name
 
 
 def test_the_front_door_and_the_search(address, new_page):

@@ -34,10 +34,12 @@ def number_chapters(app: Sphinx, env: BuildEnvironment) -> list[str]:
 
 def _renumber(env: BuildEnvironment, page: str, old: Number, new: Number) -> None:
     """Change the number of a page, and so the start of its sections' numbers, everywhere."""
-    sections = env.toc_secnumbers.get(page, {}).items()
-    numbers = {anchor: new + number[len(old) :] for anchor, number in sections if number}
-    numbers[""] = new
+    counted, numbers = env.toc_secnumbers.get(page, {}), {}
+    for link in env.tocs[page].findall(nodes.reference):
+        anchor = link["anchorname"]  # That of the page's title is "".
+        number = counted.get(anchor, ())
+        if number or not anchor:
+            number = new + number[len(old) :]
+        link["secnumber"] = numbers[anchor] = number
     env.toc_secnumbers[page] = numbers
     env.titles[page]["secnumber"] = new
-    for link in env.tocs[page].findall(nodes.reference):
-        link["secnumber"] = numbers.get(link["anchorname"])
