@@ -185,7 +185,7 @@ def test_on_colabs_packages_nothing_is_upgraded_and_widgets_ask_for_its_manager(
 
 
 def test_her_older_packages_change_only_when_she_says_so(clean, tmp_path):
-    hers = Environment(tmp_path, "packaging", "numpy==1.26.4", "scipy==1.13.1", "numba==0.60.0")
+    hers = Environment(tmp_path, "numpy==1.26.4", "scipy==1.13.1", "numba==0.60.0")
     before = hers.pip("freeze")
     said = hers.install_cell(tmp_path).rpartition("RuntimeError")[2]
     assert "numpy>=2.0, and you have 1.26.4" in said and "scipy>=1.14, and you have 1.13.1" in said
@@ -198,7 +198,7 @@ def test_her_older_packages_change_only_when_she_says_so(clean, tmp_path):
 
 
 def test_a_package_that_the_library_needs_only_indirectly_is_kept_too(clean, tmp_path):
-    hers = Environment(tmp_path, "packaging", "numpy", "cycler==0.9.0")  # Too old for Matplotlib.
+    hers = Environment(tmp_path, "numpy", "cycler==0.9.0")  # Too old for Matplotlib.
     before = hers.pip("freeze")
     said = hers.install_cell(tmp_path).rpartition("RuntimeError")[2]
     assert "cycler" in said and "upgrade=True" in said
@@ -207,7 +207,7 @@ def test_a_package_that_the_library_needs_only_indirectly_is_kept_too(clean, tmp
 
 @pytest.mark.parametrize("uv", [find_uv_bin(), "no-such-program"], ids=["by uv", "by ensurepip"])
 def test_without_pip_the_library_is_installed_another_way(clean, tmp_path, uv):
-    hers = Environment(tmp_path, "--constraint=constraints.txt", "packaging", "numpy", pip=False)
+    hers = Environment(tmp_path, "--constraint=constraints.txt", "numpy", pip=False)
     before = hers.pip("freeze").split()
     assert hers.install_cell(tmp_path, UV=uv).endswith("mark 0\n")
     assert {*before} < {*hers.pip("freeze").split()}

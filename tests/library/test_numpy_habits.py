@@ -80,3 +80,18 @@ def test_a_strategy_map_reads_in_thresholds():
     ticks = {tick.get_position()[0]: tick.get_text() for tick in ax.get_xticklabels()}
     assert (ticks[-2], ticks[1]) == ("−0.01", "−10")
     assert ax.figure.axes[1].get_ylabel() == "Mates"
+
+
+def test_three_maps_share_a_scale_of_gain_times_beta_and_mark_the_named_strategies():
+    worlds = [mf.World(beta, 100) for beta in (1, 10)]
+    sweeps = mf.one_mate.sweep(worlds, [-0.1, -30], [0.1, 5])
+    maps = mf.plots.three_maps(sweeps, names=mf.NAMED_STRATEGIES)
+    assert [ax.collections[0].get_clim() for ax in maps] == [(-0.4, 0.4), (-0.04, 0.04)]
+    assert [text.get_text() for text in maps[1].texts] == list(mf.NAMED_STRATEGIES)
+
+    with pytest.raises(TypeError, match="list of sweeps"):
+        mf.plots.three_maps(sweeps[0])
+    with pytest.raises(ValueError, match="one to three"):
+        mf.plots.three_maps(sweeps * 2)
+    with pytest.raises(ValueError, match="two leave thresholds"):
+        mf.plots.three_maps([mf.one_mate.sweep(worlds[0], [-1], [0.1, 5])])

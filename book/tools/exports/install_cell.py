@@ -15,9 +15,6 @@ import zipfile
 from importlib import invalidate_caches, metadata
 from pathlib import Path
 
-from packaging.requirements import Requirement
-from packaging.version import VERSION_PATTERN
-
 
 def _install_library(oldest: str, published: str, upgrade: bool) -> None:
     """Prefer a wheel in this folder, then the published one. Never go back to an older version."""
@@ -92,23 +89,20 @@ def _newest_wheel(oldest: str, have: str, published: str) -> bytes:
 
 def _provide(requirements: list[str], upgrade: bool) -> None:
     """Install the packages that are missing. Change those that are there only if told to."""
+    needs = [need for need in requirements if "extra ==" not in need]
     missing, unsuitable = [], []
-    for need in map(Requirement, requirements):
-        if need.marker and not need.marker.evaluate({"extra": ""}):
-            continue
-        wanted = f"{need.name}{need.specifier}"
+    for name, oldest in re.findall(r"^([\w-]+)>=([\d.]+)", "\n".join(needs), re.MULTILINE):
         try:
-            version = metadata.version(need.name)
+            version = metadata.version(name)
         except metadata.PackageNotFoundError:
-            missing.append(wanted)
+            missing.append(name)
             continue
-        if not need.specifier.contains(version, prereleases=True):
-            missing.append(wanted)
-            unsuitable.append(f"  {wanted}, and you have {version}")
-    if not missing:
+        if _number(version) < _number(oldest):
+            unsuitable.append(f"  {name}>={oldest}, and you have {version}")
+    if not missing and not unsuitable:
         return
     if upgrade:
-        _pip_install(*missing)
+        _pip_install(*needs)
         raise RuntimeError("Packages have just changed. Restart the kernel, and run all again.")
 
     ways_on = (
@@ -120,11 +114,12 @@ def _provide(requirements: list[str], upgrade: bool) -> None:
         raise RuntimeError("\n".join(["The library needs:", *unsuitable, ways_on]))
     names = {package.name for package in metadata.distributions()} - {None}
     pins = {name: metadata.version(name) for name in names}
-    valid = re.compile(VERSION_PATTERN, re.VERBOSE | re.IGNORECASE)  # Or pip rejects every pin.
+    # One version that is not in Python's standard form would make pip reject every pin.
+    valid = re.compile(r"[\d!.]*\d([-._]?(a|b|rc|post|dev)\d*)*(\+[\w.]+)?")
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "your-packages.txt")
         file.write_text("\n".join(f"{n}=={v}" for n, v in pins.items() if valid.fullmatch(v)))
-        _pip_install("--constraint", file.as_uri(), *missing, advice=ways_on)
+        _pip_install("--constraint", file.as_uri(), *needs, advice=ways_on)
 
 
 def _pip_install(*arguments: str, advice: str = "") -> None:

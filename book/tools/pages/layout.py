@@ -80,7 +80,9 @@ def _containers(parent: nodes.Element, attribute: str, value: str) -> list[nodes
 
 def number_cells(tree: nodes.document) -> None:
     """Let the page's script find each cell's output, which may be moved into a figure."""
-    for number, cell in enumerate(_containers(tree, "nb_element", "cell_code")):
+    cells = _containers(tree, "nb_element", "cell_code")
+    editable = [cell for cell in cells if _containers(cell, "nb_element", "cell_code_source")]
+    for number, cell in enumerate(editable):
         cell["classes"].append("mf-cell")
         for output in _containers(cell, "nb_element", "cell_code_output"):
             output["classes"].append(f"mf-output-{number}")
