@@ -4,6 +4,7 @@ The kernel only reports what the function returned. That is judged outside it, w
 that the student has written or redefined can reach.
 """
 
+import re
 import subprocess
 import tempfile
 from pathlib import Path
@@ -37,7 +38,8 @@ class _Client(NotebookClient):
 
     def output(self, outs: list[NotebookNode], msg: dict, *_: Any) -> None:  # type: ignore[override]
         if msg["msg_type"] == "error":
-            self.errors.append("{ename}: {evalue}".format(**msg["content"]))
+            error = "{ename}: {evalue}".format(**msg["content"])
+            self.errors.append(re.sub(r"\(\d+\.py, line", "(line", error))  # A name for the cell.
 
 
 def _cells_behind(function: str, sources: list[str]) -> list[str]:

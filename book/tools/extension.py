@@ -6,6 +6,7 @@ It runs and lays out only our own pages. Any other page is Jupyter Book's to run
 import json
 import os
 import shutil
+import sys
 import time
 from collections.abc import Iterable
 from functools import cached_property
@@ -77,6 +78,10 @@ class _Build:
 
     def outdated(self, app: Sphinx, env: BuildEnvironment, *changes: set[str]) -> list[str]:
         """Every page, since Sphinx cannot see a change in the library."""
+        # Jupyter Book would say so only after running everything, and blame the opening page.
+        for entry in app.config.external_site_map:
+            if (env.path2doc(entry) or entry) not in env.found_docs:
+                sys.exit(f"_toc.yml lists {entry}, but there is no such .md or .ipynb file.")
         return sorted(env.found_docs)
 
     def run_chapters(self, app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
@@ -116,8 +121,8 @@ class _Build:
 
     def lay_out(self, app: Sphinx, tree: nodes.document) -> None:
         page = app.env.docname
+        links.unlink_left_out(tree, page, self.left_out)
         if page in OWN_PAGES:
-            links.unlink_left_out(tree, page, self.left_out)
             layout.make_boxes(tree)
             if page in self.executed:
                 layout.number_cells(tree)
@@ -125,8 +130,7 @@ class _Build:
                 layout.fold_code(tree)
                 add_launch_bar(tree, self.source(page), self.address, app.config.book_lite)
             link_mentions(tree, page, self.targets)
-        if REFERENCES_PAGE not in self.left_out:
-            self.report(page, links.link_citations(tree, page, self.references))
+        self.report(page, links.link_citations(tree, page, self.references))
         # Jupyter Book has shown the cell and its error, but only as a warning.
         ran = NbMetadataCollector.get_exec_data(app.env, page)  # type: ignore[arg-type]
         if ran and not ran["succeeded"]:

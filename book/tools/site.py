@@ -47,7 +47,9 @@ def jupyter_book(source: Path, *options: str) -> int:
 def build_site(*options: str) -> None:
     shutil.rmtree(SITE, ignore_errors=True)
     if jupyter_book(ROOT, "--all", *options):
-        raise BuildError("The book did not build: see the messages above.")
+        raise BuildError(
+            "The book did not build, so do not publish _build. See the messages above."
+        )
 
 
 def is_up_to_date() -> bool:

@@ -28,7 +28,7 @@ parts:
       - file: course/week_two
         sections:
           - file: notebooks/01_foraging
-          - file: course/lab
+          - file: course/lab.ipynb
       - file: notebooks/04b_mine
   - caption: Elsewhere
     chapters:
@@ -50,7 +50,7 @@ About 20% of you will read Figure 3.1 of the textbook, and {cite:t}`janetos1980`
 :::
 
 > **Note.** See [the thresholds](../notebooks/03_thresholds.md#two-lines), {numref}`dot`
-> and [the paper](../book/references.md#bernstein2026).
+> and [the paper](../book/references.md#bernstein2026), but not [this](../notebooks/04_one_mate.md).
 
 ```{code-cell}
 import sys
@@ -156,6 +156,7 @@ def test_her_pages_run_and_are_left_as_she_wrote_them(course):
     assert "20% of you will read Figure 3.1 of the textbook" in tip.text
     assert [link.text for link in tip.select("a")] == ["Jan80"]
     assert "Fig. 17.1" in page.blockquote.text and len(page.blockquote.select("a")) == 3
+    assert page.select_one(".mf-left-out").text == "this"
     shown = "".join(output.text for output in page.select(".cell_output"))
     assert "3131" in shown and "ZeroDivisionError" in shown and page.select(".cell_output img")
 
@@ -173,6 +174,13 @@ def test_an_error_in_her_cell_stops_the_build_and_names_the_place(tmp_path):
     result = build(tmp_path)
     assert result.returncode == 1
     assert "week_two.md: WARNING" in result.stdout and "print(misspelt)" in result.stdout
+
+
+def test_a_misspelt_page_is_named_before_anything_runs(tmp_path):
+    write_course(tmp_path, CONTENTS.replace("01_foraging", "01_forage"))
+    result = build(tmp_path)
+    assert result.returncode == 1 and "_toc.yml lists notebooks/01_forage, but" in result.stdout
+    assert "own notebooks" not in result.stdout
 
 
 @pytest.mark.parametrize("builder", ["pdflatex", "pdfhtml", "dirhtml"])

@@ -74,7 +74,7 @@ def test_citations_become_a_reference_list(source):
         ({"route": "browser"}, "[Chapter 2](02_learning_student.ipynb) and the notation."),
         (
             {"route": "browser", "left_out": frozenset(["notebooks/02_learning"])},
-            "Chapter 2 and the notation.",
+            "Chapter 2 (left out) and the notation.",
         ),
         (
             {"address": Address("Owner", "name")},
@@ -86,6 +86,12 @@ def test_no_link_is_left_dead(source, options, expected):
     _, text = export(source, **options)
     assert expected in text
     assert ".md" not in text
+
+
+def test_a_biologists_entry_is_read_without_its_italics_or_an_author(tmp_path):
+    file = tmp_path / "mine.bib"
+    file.write_text(r"@misc{frogs, title = {Calls of \textit{Hyla} and {\em Bufo}}, year = 2020}")
+    assert load_references(file)["frogs"].text == "Anonymous (2020). Calls of Hyla and Bufo."
 
 
 def test_a_malformed_address_is_refused(monkeypatch):

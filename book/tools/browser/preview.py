@@ -15,8 +15,6 @@ _SLICE_HEIGHT = 1500
 
 def page_of(source: Path) -> str:
     """The page of the book that a file stands for. The file may be a draft kept elsewhere."""
-    if not source.is_file():
-        raise BuildError(f"There is no file {source}")
     for page in OWN_PAGES:
         if page.endswith(f"/{source.stem}"):
             return page

@@ -1,10 +1,13 @@
 """The bibliography, in author-year style."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from pybtex.database import Entry, Person, parse_file
 from pybtex.richtext import Text
+
+_CHANGE_OF_TYPE = re.compile(r"\\(?:text(?:it|bf|sc)|emph|it|em)\b\s*")  # Pybtex would print these.
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,7 @@ def load_references(path: Path) -> dict[str, Reference]:
 
 
 def _plain(latex: str) -> str:
-    return str(Text.from_latex(latex))
+    return str(Text.from_latex(_CHANGE_OF_TYPE.sub("", latex)))
 
 
 def _name(person: Person) -> str:
@@ -52,7 +55,8 @@ def _reference(entry: Entry) -> Reference:
     def field(*names: str) -> str:
         return next((_plain(raw[name]) for name in names if name in raw), "")
 
-    *others, last = map(_name, entry.persons.get("author") or entry.persons["editor"])
+    people = entry.persons.get("author") or entry.persons.get("editor") or [Person("Anonymous")]
+    *others, last = map(_name, people)
     title = field("title")
     venue = field("journal", "booktitle", "publisher", "howpublished", "institution", "school")
     if not venue and "eprint" in raw:

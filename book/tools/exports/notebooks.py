@@ -135,7 +135,7 @@ class Exporter:
             cited.add(fragment)
             return text
         if page in self.left_out:
-            return text
+            return f"{text} (left out)" if is_notebook(page) else text
         if self.route != "download" and is_notebook(page):
             return f"[{text}]({self._linked_name(page)})"
         return f"[{text}]({self.address.page(page)})" if self.address else text

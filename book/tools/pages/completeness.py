@@ -16,9 +16,6 @@ _MODEL_PREFIX = "IPY_MODEL_"  # How one widget's state names another widget.
 
 def missing_parts(site: Path, page: str) -> Iterator[str]:
     file = site / f"{page}.html"
-    if not file.is_file():
-        yield "the page was not written"
-        return
     html = BeautifulSoup(file.read_text(encoding="utf-8"), "html.parser")
     needed = {*_linked_files(html, file.parent)}
     if html.find("script", type=WIDGET_VIEW):
