@@ -58,10 +58,6 @@ class _Build:
     def left_out(self) -> frozenset[str]:
         return frozenset(OWN_PAGES) - self.app.env.found_docs
 
-    @cached_property
-    def targets(self) -> dict[str, str]:
-        return find_targets([self.source(page) for page in self.executed])
-
     def source(self, page: str) -> Path:
         return Path(self.app.env.doc2path(page))
 
@@ -96,6 +92,7 @@ class _Build:
         (Path(app.outdir) / CONTENTS).unlink(missing_ok=True)
         for page in filter(is_notebook, pages):
             self.executed[page] = chapter.parse(self.source(page).read_text(encoding="utf-8"))
+        self.targets = find_targets([self.source(page) for page in self.executed])
         prepare_kernels()
         announce(f"Running {len(self.executed)} of the book's own notebooks")
         with ThreadPool(min(2, os.cpu_count() or 1)) as pool:

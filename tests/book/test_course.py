@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -167,13 +168,15 @@ def test_her_pages_run_and_are_left_as_she_wrote_them(course):
     assert not mine.select("[class*=mf-], p a, #figure-3-1")
 
 
-def test_an_error_in_her_cell_stops_the_build_and_names_the_place(tmp_path):
+@pytest.mark.parametrize("code", ["print(misspelt)", SLIDER.replace("n * 111", "misspelt")])
+def test_an_error_in_her_cell_stops_the_build_and_names_the_place(tmp_path, code):
     page = "---\nfile_format: mystnb\nkernelspec: {name: python3}\n---\n# Mine\n"
-    page += "```{code-cell}\nprint(misspelt)\n```"
+    page += f"```{{code-cell}}\n{code}\n```"
     write_course(tmp_path, "format: jb-book\nroot: course/week_two", page)
     result = build(tmp_path)
     assert result.returncode == 1
-    assert "week_two.md: WARNING" in result.stdout and "print(misspelt)" in result.stdout
+    assert re.search(r"week_two\.md:\S* WARNING", result.stdout)
+    assert "name 'misspelt' is not defined" in result.stdout
 
 
 def test_a_misspelt_page_is_named_before_anything_runs(tmp_path):

@@ -23,7 +23,7 @@ def _install_library(oldest: str, published: str, upgrade: bool) -> None:
     if found and found.origin:
         site = Path(found.origin).parents[1]
         have = re.findall(r'__version__ = "(.+)"', Path(found.origin).read_text("utf-8"))[0]
-    if site and (site / "run.py").exists() and _number(have) >= _number(oldest):
+    if site and (site / "_toc.yml").exists() and _number(have) >= _number(oldest):
         # A copy of the book's repository, which is used as it stands.
         project = tomllib.loads((site / "pyproject.toml").read_text("utf-8"))["project"]
         _provide(project["dependencies"], upgrade)

@@ -8,6 +8,7 @@ from urllib.parse import unquote, urlsplit
 from bs4 import BeautifulSoup
 
 from ..chapters.chapter import WIDGET_STATE, WIDGET_VIEW
+from ..chapters.execution import failures
 from .live_cells import files_for_live_cells
 from .scripts import ANYWIDGET_SCRIPT, WIDGET_SCRIPTS
 
@@ -19,7 +20,7 @@ def missing_parts(site: Path, page: str) -> Iterator[str]:
     html = BeautifulSoup(file.read_text(encoding="utf-8"), "html.parser")
     needed = {*_linked_files(html, file.parent)}
     if html.find("script", type=WIDGET_VIEW):
-        yield from _stateless_widgets(html)
+        yield from _broken_widgets(html)
         for script in WIDGET_SCRIPTS:
             if site / "_static" / script not in needed:
                 yield f"the page has a widget, but does not load {script}"
@@ -40,10 +41,13 @@ def _linked_files(html: BeautifulSoup, folder: Path) -> Iterator[Path]:
             yield (folder / unquote(url.path)).resolve()
 
 
-def _stateless_widgets(html: BeautifulSoup) -> Iterator[str]:
+def _broken_widgets(html: BeautifulSoup) -> Iterator[str]:
     models: dict[str, dict] = {}
     for script in html.find_all("script", type=WIDGET_STATE):
         models |= json.loads(script.text)["state"]
+    for model in models.values():
+        if model.get("model_name") == "OutputModel":  # It hides errors from Jupyter Book's runner.
+            yield from failures(model["state"].get("outputs", []), stderr_too=False)
 
     def has_state(name: str) -> bool:
         if name not in models:
