@@ -6,11 +6,10 @@ Compiled code allocates nothing, and numba refuses to build any that does. Calle
 buffer, and a `Record` for the numbers that change.
 """
 
-import hashlib
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
-from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, Self, TypeVar, cast
 
@@ -39,22 +38,14 @@ def kernel(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL, so threads can share the work."""
     if not HAS_NUMBA:
         return cast(F, webassembly.load(function)) if COMPILED else function
-    try:
-        compiled: Any = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
-        # numba watches only the kernel's own file, and would miss an edit to a step in another.
-        stored = compiled._cache._cache_file
-        stored._source_stamp = (stored._source_stamp, _sources_digest())
-    except (AttributeError, RuntimeError):  # No cache can be trusted or written, so do without.
-        compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled: Any = numba.njit(nogil=True, **_OPTIONS)(function)
+    # Do without a cache if there is no folder for one, or if numba no longer keeps it this way.
+    with suppress(AttributeError, ImportError, OSError, RuntimeError):
+        from .kernel_cache import KernelCache
+
+        compiled._cache = KernelCache(function)
     KERNELS.append(compiled)
     return cast(F, compiled)
-
-
-@cache
-def _sources_digest() -> str:
-    files = sorted(Path(__file__).parents[1].rglob("*.py"))
-    numerical = [file for file in files if not {"_classroom", "_widgets"} & {*file.parts[-3:]}]
-    return hashlib.sha256(b"".join(file.read_bytes() for file in numerical)).hexdigest()
 
 
 def step(function: F) -> F:

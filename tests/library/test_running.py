@@ -91,22 +91,51 @@ def test_results_show_and_draw_themselves():
     assert trace.plot().lines[-2].get_xdata() == [trace.duration]
 
 
-def test_an_edit_to_a_step_reaches_the_kernels_in_other_files(tmp_path):
-    package = tmp_path / "mateforage_lib"
-    shutil.copytree(Path(mf.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
-    (package / "caller.py").write_text(
+@pytest.fixture
+def package(tmp_path):
+    """A copy of the library, with a small kernel whose step is in another file."""
+    copy = tmp_path / "mateforage_lib"
+    shutil.copytree(Path(mf.__file__).parent, copy, ignore=shutil.ignore_patterns("__pycache__"))
+    (copy / "caller.py").write_text(
         "from ._model.boundaries import position\nfrom ._support.compiling import kernel\n"
         "@kernel\ndef call(): return position(3.0)"
     )
+    return copy
+
+
+def result_and_cache_hits(package, first=""):
     code = f"""
-import sys; sys.path.insert(0, {str(tmp_path)!r})
+import sys; sys.path.insert(0, {str(package.parent)!r})
 from mateforage_lib.caller import call
+{first}
 print(call(), len(call.stats.cache_hits))
 """
-    assert [output(code).strip() for _ in range(2)] == ["3.0 0", "3.0 1"]
+    return output(code, NUMBA_CACHE_DIR=str(package.parent / "cache")).strip()
+
+
+def test_an_edit_to_a_step_reaches_the_kernels_in_other_files(package):
+    assert [result_and_cache_hits(package) for _ in range(2)] == ["3.0 0", "3.0 1"]
     step = package / "_model" / "boundaries.py"
     step.write_bytes(step.read_bytes().replace(b"return count\n", b"return -count\n"))
-    assert output(code).strip() == "-3.0 0"
+    assert result_and_cache_hits(package) == "-3.0 0"
+
+
+def test_a_damaged_cache_is_compiled_again_and_mended(package):
+    result_and_cache_hits(package)
+    for ending, damage in [
+        ("nbi", lambda whole: b""),
+        ("nbc", lambda whole: whole[:100]),
+        ("nbc", lambda whole: whole[:300] + bytes(200) + whole[500:]),  # In the machine code.
+    ]:
+        (file,) = package.parent.glob(f"cache/*/caller*.{ending}")
+        file.write_bytes(damage(file.read_bytes()))
+        assert [result_and_cache_hits(package) for _ in range(2)] == ["3.0 0", "3.0 1"]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="uses a POSIX limit")
+def test_a_full_disk_costs_only_time(package):
+    no_room = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))"
+    assert [result_and_cache_hits(package, no_room) for _ in range(2)] == ["3.0 0", "3.0 0"]
 
 
 def test_numbas_own_threads_start_only_if_the_user_sets_their_number():
