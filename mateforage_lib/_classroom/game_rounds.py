@@ -31,6 +31,8 @@ def deal(world: World, rivals: Mapping[str, Strategy], rounds: int, seed: Seed) 
         raise ValueError(f"rivals must hold one to five strategies, got {len(rivals)}")
     for name, strategy in rivals.items():
         instance(f"rival {instance('each name in rivals', name, str)!r}", strategy, Strategy)
+    if isinstance(seed, int | np.integer):
+        seed = whole("seed", seed, 0)  # Saved rounds were dealt from the nearest float.
     seeds = stream(seed_number(seed)).integers(2**31, size=whole("rounds", rounds, 1, 200))
     dealer = _Dealer(world)
     values = {name: solve(units, corridor_of(units, each)).value for name, each in rivals.items()}

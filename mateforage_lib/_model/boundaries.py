@@ -119,7 +119,11 @@ def line(threshold: float, shape: float) -> Line:
 
 def fixed_line(times: Array) -> Line:
     """Return a boundary given as an array. Its last time holds for all higher counts."""
-    return lambda page: times.take(np.arange(page_start(page), page_start(page + 1)), mode="clip")
+    return partial(_fixed_page, times)
+
+
+def _fixed_page(times: Array, page: int) -> Array:
+    return times.take(np.arange(page_start(page), page_start(page + 1)), mode="clip")
 
 
 def first_times(boundary: Line, counts: int) -> Array:

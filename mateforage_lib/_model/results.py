@@ -1,6 +1,6 @@
 """What the solvers and simulators return."""
 
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -24,6 +24,9 @@ class Courtship(Summary):
     p_commit: Numbers
     p_leave: Numbers
     p_death: Numbers
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Courtship) and np.array_equal(astuple(self), astuple(other))
 
     def _rows(self) -> list[tuple[str, str, str]]:
         return [

@@ -34,6 +34,14 @@ class CourtshipTable(Columns, dict[str, np.ndarray]):
     An animal whose last row is ``leave`` ran out of time while travelling.
     """
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, dict) or self.keys() != other.keys():
+            return False
+        return all(np.array_equal(column, other[name]) for name, column in self.items())
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
     def _columns(self) -> dict[str, np.ndarray]:
         return self
 
@@ -74,6 +82,12 @@ def _courtships(rng: np.random.Generator, model: Model, n: int, rows: np.ndarray
 def simulate_table(
     world: UnitWorld, corridor: Corridor, n: int, seed: int, mean_visits: float
 ) -> CourtshipTable:
+    if mean_visits > _MOST_ROWS:
+        visits = "endlessly many" if np.isinf(mean_visits) else f"about {mean_visits:.0e}"
+        raise ValueError(
+            f"this rule leaves so quickly that one search makes {visits} visits, too many for a "
+            "table. Give the world a travel_time and a finite eta, or use simulate for the means"
+        )
     if n * mean_visits > _MOST_ROWS:
         raise ValueError(
             f"n must be at most {int(_MOST_ROWS / mean_visits):,} for this rule, which makes "

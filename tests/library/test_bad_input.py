@@ -44,7 +44,7 @@ REFUSED = [
         for module in (one_mate, two_mate)
         for case in (
             *(("n must", module.simulate, world, strategy, bad) for bad in (0, 2.5, nan, "9")),
-            *(("seed", module.simulate, world, strategy, 9, bad) for bad in (-1, 0.5, None)),
+            *(("seed", module.simulate, world, strategy, 9, bad) for bad in (-1, 0.5, [1, -1])),
             *(("leave", module.sweep, world, bad, [1]) for bad in ([], [1], [nan], "-1", [[-1]])),
             *(("commit", module.sweep, world, [-1], bad) for bad in ([], [1, -1], [1, None])),
             ("world", module.sweep, [], [-1], [1]),
@@ -56,6 +56,7 @@ REFUSED = [
     *(("mates", n_mate.simulate, world, strategy, bad) for bad in (1, 2.5, 10**6, "5")),
     ("leave", n_mate.simulate, world, S(-1e-6, 2), 3),
     ("n must", one_mate.courtship_table, world, S(-1e-6, 2), 1000),
+    ("endlessly many.*travel_time", one_mate.courtship_table, world, optimal.solve(world), 1),
     ("outcome", one_mate.distributions(world, strategy).probability, "mate"),
     ("signals", one_mate.distributions(world, strategy).signals_pmf, 0.5, "leave"),
     ("signals", B(1, 1).update, [1, 1.5]),

@@ -1,3 +1,4 @@
+import pickle
 import sys
 
 import numpy as np
@@ -43,9 +44,49 @@ def test_plain_numbers_still_give_plain_numbers():
         lambda seed: mf.teach.game(rounds=1, seed=seed).packed,
     ],
 )
-def test_a_generator_is_a_seed_that_moves_on(run):
+def test_seeds_are_numpys(run):
     rng = np.random.default_rng(5)
     assert run(np.random.default_rng(5)) == run(rng) != run(rng)
+    assert run(None) != run(None)
+    assert run([5, 1]) == run(np.random.SeedSequence([5, 1])) != run([5, 2])
+
+
+def test_every_bit_of_a_long_seed_counts():
+    one, other = (mf.one_mate.trace(world, strategy, 2**100 + last) for last in (0, 1))
+    assert one.duration != other.duration
+
+
+def test_results_that_hold_arrays_can_be_compared():
+    def courtship(*qualities):
+        return mf.one_mate.courtship(world, strategy, qualities)
+
+    def table(seed):
+        return mf.one_mate.courtship_table(world, strategy, 5, seed)
+
+    assert courtship(1, 2) == courtship(1, 2) != courtship(1, 3) != courtship(1, 2, 3)
+    assert table(1) == table(1) != table(2)
+    assert len({mf.one_mate.courtship(world, strategy, 1) for _ in range(2)}) == 1
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: mf.World(2, 50, np.sqrt),
+        lambda: mf.one_mate.distributions(world, strategy),
+        lambda: mf.one_mate.distributions(world, mf.optimal.solve(world)),
+        lambda: mf.one_mate.distributions(world, mf.one_mate.boundaries(world, strategy)),
+        lambda: mf.one_mate.sweep(mf.World(2, 50, np.sqrt), [-1], [2]),
+        lambda: mf.one_mate.courtship_table(world, strategy, 3),
+        lambda: mf.one_mate.exits(world, strategy),
+        lambda: mf.two_mate.trace(world, strategy),
+        lambda: mf.classical.best_of_n(world, 3, 1),
+        lambda: mf.observed.fit(mf.observed.manakins()[:40]),
+        lambda: mf.observed.compare(mf.observed.manakins()[:40]),
+    ],
+)
+def test_a_result_can_be_sent_to_another_process(make):
+    result = make()
+    assert repr(pickle.loads(pickle.dumps(result))) == repr(result)
 
 
 def test_to_pandas(monkeypatch):
