@@ -15,7 +15,7 @@ from scipy import special
 from ._display.tables import Summary
 from ._model.gamma import support
 from ._model.world import UnitWorld, World, natural_units, require_mortal
-from ._support.checks import Array, between, grid, instance, positive, whole
+from ._support.checks import Array, between, grid, positive, whole
 
 __all__ = [
     "Rule",
@@ -106,7 +106,7 @@ def _tuned(
 
 def random_choice(world: World) -> Rule:
     """Mate with the first candidate, unheard."""
-    return Rule(instance("world", world, World).baseline, 0.0)
+    return Rule(natural_units(world).baseline, 0.0)
 
 
 def fixed_threshold(world: World, signals: int | None = None, listen: float | None = None) -> Rule:

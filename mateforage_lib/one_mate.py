@@ -79,7 +79,7 @@ def courtship(world: World, strategy: Rule, quality: ArrayLike) -> Courtship:
     An array of qualities gives arrays, right to 1e-8, by reweighting one walk. Only a quality
     that is far too rare in this world gets a walk of its own.
     """
-    units = natural_units(world)
+    units = natural_units(world, for_rewards=False)
     corridor, qualities = corridor_of(units, strategy), finite_array("quality", quality, low=0)
     between("quality * beta", float(qualities.max(initial=0)) * world.beta, 0, 1e100)
     found = chances(units, corridor, qualities.ravel() * world.beta).reshape(3, *qualities.shape)
@@ -96,7 +96,7 @@ def exits(world: World, rule: Rule) -> Exits:
 
     Without mortality a courtship can be long, so ``commit - leave`` must be under 198 / √shape.
     """
-    units = natural_units(world)
+    units = natural_units(world, for_rewards=False)
     return every_exit(units, corridor_of(units._replace(lifetime=math.inf), rule, "rule"))
 
 
@@ -185,7 +185,7 @@ def distributions(world: World, strategy: Rule) -> Distributions:
 
 def courtship_table(world: World, strategy: Rule, n: int = 100, seed: Seed = 0) -> CourtshipTable:
     """Simulate the searches of ``n`` animals, and return a tidy table with a row per courtship."""
-    units = natural_units(world)
+    units = natural_units(world, for_rewards=False)
     corridor, n = corridor_of(units, strategy), whole("n", n, 1)
     mean_visits = search.solve(units, corridor).mean_visits
     return simulate_table(units, corridor, n, seed_number(seed), mean_visits)

@@ -53,7 +53,7 @@ def deal(world: World, rivals: Mapping[str, Strategy], rounds: int, seed: Seed) 
 class _Dealer:
     def __init__(self, world: World) -> None:
         self.tick = 1 / (world.prior.mean * _TICKS)
-        self._world = world
+        self._world, self._units = world, natural_units(world)
         self._candidates, self._signals = 0, 0.0
 
     def round(self, strategies: list[Strategy], seed: int) -> dict[str, Any]:
@@ -76,7 +76,7 @@ class _Dealer:
             "seed": seed,
             "lifetime": luck.lifetime,
             "qualities": qualities.tolist(),
-            "rewards": np.asarray(world.reward(qualities), dtype=float).tolist(),
+            "rewards": self._units.rewards_of(qualities).tolist(),
             "gaps": [self._gaps(luck, index, time) for index, time in enumerate(longest)],
             "searches": [_search(each) for each in traces],
         }

@@ -1,26 +1,19 @@
-"""Rewards, and their averages under gamma beliefs."""
+"""Rewards as a user gives them: the paper's, or any function of quality."""
 
 import math
 from collections.abc import Callable
-from copy import copy
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
-from numpy.polynomial import chebyshev, legendre
 from numpy.typing import ArrayLike
+from scipy import special
 
 from .._support.checks import Array, finite_array, positive
-from .gamma import support
+from .reward_survey import Survey, survey_points
 
 Reward = Callable[[Array], ArrayLike]
 
-_NODES, _WEIGHTS = legendre.leggauss(12)
-_TEST_POINTS = chebyshev.chebpts2(14)
-_TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_TEST_POINTS, 13)).T
-_WIDEST_PANEL = 2.0
-_MOST_PANELS = 20_000
-_BATCH = 256
+_NEGLIGIBLE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -40,143 +33,89 @@ class TanhReward:
         return reward
 
 
-def checked_reward(reward: Reward, beta: float, quality: Array) -> Array:
-    """Call a user's reward on qualities in units of 1/β, and say what is wrong if it misbehaves."""
-    flat = quality.ravel() / beta
-    try:
-        with np.errstate(all="ignore"):
-            values = np.asarray(reward(flat.copy()))
-    except (TypeError, ValueError) as error:
-        raise TypeError(
-            "reward must take a NumPy array of qualities (use np.where, not if), "
-            f"but it raised {type(error).__name__}: {error}"
-        ) from error
-    if values.dtype.kind not in "biuf":
-        raise TypeError(f"reward must return real numbers, but it returned {values.dtype}")
-    if values.shape != flat.shape:
-        raise ValueError(
-            f"reward must return one value per quality: given shape {flat.shape}, "
-            f"it returned shape {values.shape}"
-        )
-    bad = ~np.isfinite(values)
-    if bad.any():
-        raise ValueError(
-            f"reward must be finite, but it returned {'NaN' if np.isnan(values[bad][0]) else 'inf'}"
-            f" at quality {flat[bad][0]:g}"
-        )
-    return values.astype(float).reshape(quality.shape)
+class CheckedReward:
+    """A user's reward as a function of u = βλ, which says what is wrong if it misbehaves.
 
-
-class UnitReward:
-    """A reward as a function of u = βλ, cut into panels of log u on which it is smooth.
-
-    The panels close in on jumps and kinks, so a step is averaged as accurately as a tanh.
+    A formula such as exp(x) / (1 + exp(x)) breaks down long after its curve has levelled off.
+    Beyond such a point the level holds.
     """
 
-    def __init__(self, function: Callable[[Array], Array], shape: float) -> None:
-        self.function = function
-        # The population holds less than exp(-100) above this, so the reward is held level there.
-        self._top = math.log(shape) + float(support(shape, 100.0)[1])
-        self.qualities = np.exp(np.linspace(-40, self._top, 2049))
-        self.samples = function(self.qualities)
-        self._edges = self._merge(self._split())
-        self.baseline = float(self.mean(np.array([shape]), np.zeros(1))[0])
-        self.ceiling = self._largest(shape, 40.0)
-        self.scale = self._largest(shape, 7.0)
+    def __init__(self, reward: Reward, beta: float, shape: float) -> None:
+        self._reward, self._beta, self._shape = reward, beta, shape
+        self._lowest, self._highest = self._find_breakdowns()
 
-    def _largest(self, shape: float, drop: float) -> float:
-        within = self.qualities <= shape * np.exp(support(shape, drop)[1])
-        return float(np.abs(self.samples[within]).max())
+    def __call__(self, quality: Array) -> Array:
+        values = self._evaluate(quality.clip(self._lowest, self._highest))
+        bad = ~np.isfinite(values)
+        if bad.any():
+            what = "NaN" if np.isnan(values[bad][0]) else "inf"
+            where = quality[bad][0] / self._beta
+            raise ValueError(f"reward must be finite, but it returned {what} at quality {where:g}")
+        return values
 
-    def _fit(self, left: Array, right: Array) -> tuple[Array, Array]:
-        """Return Chebyshev coefficients on each panel, and the error that is allowed there."""
-        points = left[:, None] + (right - left)[:, None] * (1 + _TEST_POINTS) / 2
-        values = self.function(np.exp(points))
-        size = np.abs(values).max(axis=1) + 1e-3 * np.abs(self.samples[self.qualities < 10]).max()
-        return values @ _TO_COEFFICIENTS, 1e-9 * size
+    def survey(self) -> Survey:
+        """Try the reward everywhere, and for as far beyond the population as it will go."""
+        usual, far = survey_points(self._shape)
+        rewards = self(usual)
+        try:
+            far_rewards = self._evaluate(far.clip(max=self._highest))
+        except (ArithmeticError, LookupError, TypeError):  # Such as a table that ends.
+            far_rewards = np.empty(0)
+        finite = np.logical_and.accumulate(np.isfinite(far_rewards))
+        qualities = np.append(usual, far[: finite.sum()])
+        return Survey(qualities, np.append(rewards, far_rewards[finite]), self._shape)
 
-    def _split(self) -> Array:
-        edges = [np.append(np.arange(-40, -8, 0.5), np.linspace(-8, self._top, 200))]
-        left, right = edges[0][:-1], edges[0][1:]
-        while left.size:
-            coefficients, allowed = self._fit(left, right)
-            rough = (np.abs(coefficients[:, -2:]).max(axis=1) > allowed) & (right - left > 1e-12)
-            middle = (left[rough] + right[rough]) / 2
-            edges.append(middle)
-            if sum(map(len, edges)) > _MOST_PANELS:
-                raise ValueError(
-                    "reward must be smooth, in double precision, apart from at most a few hundred "
-                    "jumps or kinks; this one is too rough to average"
-                )
-            left, right = np.append(left[rough], middle), np.append(middle, right[rough])
-        return np.sort(np.concatenate(edges))
+    def _evaluate(self, quality: Array) -> Array:
+        flat = quality.ravel() / self._beta
+        try:
+            with np.errstate(all="ignore"):
+                values = np.asarray(self._reward(flat))
+        except (TypeError, ValueError) as error:
+            raise TypeError(
+                "reward must take a NumPy array of qualities (use np.where, not if), "
+                f"but it raised {type(error).__name__}: {error}"
+            ) from error
+        if values.dtype.kind not in "biuf":
+            raise TypeError(f"reward must return real numbers, but it returned {values.dtype}")
+        if values.shape != flat.shape:
+            raise ValueError(
+                f"reward must return one value per quality: given shape {flat.shape}, "
+                f"it returned shape {values.shape}"
+            )
+        return values.astype(float).reshape(quality.shape)
 
-    def _merge(self, edges: Array) -> Array:
-        """Keep as few of the edges as will do."""
-        centres = (edges[1:] + edges[:-1]) / 2
-        known = self.function(np.exp(centres))
-        kept = [0]
-        while (first := kept[-1]) < edges.size - 1:
-            last = first + 1
-            beyond = int(np.searchsorted(edges, edges[first] + _WIDEST_PANEL, side="right"))
-            while beyond - last > 1:
-                trial = (last + beyond) // 2
-                (coefficients,), (allowed,) = self._fit(edges[[first]], edges[[trial]])
-                place = 2 * (centres[first:trial] - edges[first]) / (edges[trial] - edges[first])
-                miss = chebyshev.chebval(place - 1, coefficients) - known[first:trial]
-                if max(np.abs(miss).max(), *np.abs(coefficients[-2:])) <= allowed:
-                    last = trial
-                else:
-                    beyond = trial
-            kept.append(last)
-        return edges[kept]
+    def _find_breakdowns(self) -> tuple[float, float]:
+        """Return the qualities below and above which the level holds: 0 and inf, as a rule."""
+        qualities, _ = survey_points(self._shape)
+        values = self._evaluate(qualities)
+        finite = np.flatnonzero(np.isfinite(values))
+        lowest, highest = 0.0, math.inf
+        if finite.size < 2:
+            return lowest, highest
+        first, last = finite[0], finite[-1]
+        if first > 0 and (
+            self._hardly_met(qualities[finite], values[finite])
+            or self._levels_off(values[finite[:2]], qualities[first - 1])
+        ):
+            lowest = qualities[first]
+        if last + 1 < values.size and self._levels_off(values[finite[-2:]], qualities[last + 1]):
+            highest = qualities[last]
+        return lowest, highest
 
-    def mean_of_better(self, floor: float, shape: float) -> float:
-        """Return the population's mean of max(reward, floor)."""
-        logs = np.union1d(np.log(self.qualities), self._edges)
-        above = self.function(np.exp(logs)) > floor
-        crossings = np.flatnonzero(above[1:] != above[:-1])
-        left, right = logs[crossings], logs[crossings + 1]
-        for _ in range(40 if crossings.size else 0):  # The floor adds kinks: find them.
-            middle = (left + right) / 2
-            same = (self.function(np.exp(middle)) > floor) == above[crossings]
-            left, right = np.where(same, middle, left), np.where(same, right, middle)
-        floored = copy(self)
-        floored.function = lambda quality: np.maximum(self.function(quality), floor)
-        floored._edges = np.union1d(self._edges, left)
-        return float(floored.mean(np.array([shape]), np.zeros(1))[0])
+    def _hardly_met(self, qualities: Array, values: Array) -> bool:
+        """Say whether those below the first quality are too few to matter, as at a 0/0."""
+        share_below = special.gammainc(self._shape, qualities[0])
+        mean_size = Survey(qualities, values, self._shape).mean_size
+        at_stake = share_below * max(abs(values[0]), mean_size)
+        return bool(share_below < _NEGLIGIBLE and at_stake <= _NEGLIGIBLE * mean_size)
 
-    def mean(self, shape: Array, log_rate: Array) -> Array:
-        """Return the mean reward under each belief Gamma(shape, exp(log_rate))."""
-        shape, log_rate = np.broadcast_arrays(shape, log_rate)
-        flat_shape, centre = shape.ravel(), (np.log(shape) - log_rate).ravel()
-        means = np.empty(centre.size)
-        for start in range(0, centre.size, _BATCH):
-            part = slice(start, start + _BATCH)
-            means[part] = self._mean(flat_shape[part], centre[part])
-        return means.reshape(shape.shape)
-
-    def _mean(self, shape: Array, centre: Array) -> Array:
-        low, high = (centre + edge for edge in support(shape, 26.0))
-        own = np.column_stack([low, (low + centre) / 2, centre, (centre + high) / 2, high])
-        # Add the reward's edges to each belief's own, and drop the panels that come out empty.
-        start, end = np.searchsorted(self._edges, low), np.searchsorted(self._edges, high)
-        inner = self._edges.take(start[:, None] + np.arange((end - start).max()), mode="clip")
-        edges = np.sort(np.hstack([own, inner.clip(low[:, None], high[:, None])]), axis=1)
-        belief, panel = np.nonzero(np.diff(edges, axis=1) > 0)
-        left, right = edges[belief, panel], edges[belief, panel + 1]
-        half = (right - left) / 2
-        y = (left + half - centre[belief]) + half * _NODES[:, None]
-        ratio = np.exp(y)
-        density = np.exp(shape[belief] * (y - (ratio - 1)))
-        quality = ratio * np.exp(centre)[belief]
-        reward = self.function(quality.clip(1e-304, math.exp(self._top)))
-        mass = half * np.einsum("i,ij->j", _WEIGHTS, density)
-        total = half * np.einsum("i,ij,ij->j", _WEIGHTS, density, reward)
-        return np.asarray(np.bincount(belief, total) / np.bincount(belief, mass))
-
-
-@lru_cache(maxsize=64)
-def unit_tanh(shape: float) -> UnitReward:
-    """Return the default reward, which every β shares."""
-    return UnitReward(np.tanh, shape)
+    def _levels_off(self, last_two: Array, failing_quality: float) -> bool:
+        """Say whether the curve was level, and then failed only because a number overflowed."""
+        if not math.isclose(*last_two, rel_tol=_NEGLIGIBLE):
+            return False
+        try:
+            with np.errstate(all="ignore", over="raise"):
+                self._reward(np.array([failing_quality / self._beta]))
+        except FloatingPointError:
+            return True
+        return False

@@ -1,28 +1,17 @@
 """The world that a chooser searches: as a user writes it, and in its natural units."""
 
 import math
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, NamedTuple
 
-from .._support.checks import between, instance, not_negative, positive
+from .._support.checks import Array, between, instance, not_negative, positive
 from .belief import Belief
-from .reward import Reward, TanhReward, UnitReward, checked_reward, unit_tanh
+from .reward import CheckedReward, Reward, TanhReward
+from .reward_means import UnitReward, unit_tanh
 
 _LIFETIME_LIMITS = (1e-3, 1e6)  # On eta / beta.
-
-
-class _DefaultReward(TanhReward):
-    """Marks a reward that must follow β when a world is copied with ``dataclasses.replace``."""
-
-    def __repr__(self) -> str:
-        return f"TanhReward(c1={self.c1!r}, c2={self.c2!r})"
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, TanhReward) and (self.c1, self.c2) == (other.c1, other.c2)
-
-    __hash__ = TanhReward.__hash__
 
 
 @dataclass(frozen=True, init=False)
@@ -69,14 +58,15 @@ class World:
         travel_time = not_negative("travel_time", travel_time)
         between("travel_time / beta", travel_time / beta, 0, 1e9)
         shape = between("shape", shape, 0.1, 100)
-        if reward is None or isinstance(reward, _DefaultReward):
-            reward = _DefaultReward(beta, 1 / beta)
-        elif not callable(reward):
+        if reward is None:
+            reward = TanhReward(beta, 1 / beta)
+        elif callable(reward):
+            # Averaging now makes a bad reward fail here, and not in the middle of a sweep.
+            checked = CheckedReward(reward, beta, shape)
+            vars(self)["_custom"] = UnitReward(checked, checked.survey())
+        else:
             raise TypeError(f"reward must be a function of quality, not {type(reward).__name__}")
         vars(self).update(beta=beta, eta=eta, reward=reward, travel_time=travel_time, shape=shape)
-        if not isinstance(reward, _DefaultReward):
-            # Averaging now makes a bad reward fail here, and not in the middle of a sweep.
-            vars(self)["_custom"] = UnitReward(partial(checked_reward, reward, beta), shape)
 
     @property
     def prior(self) -> Belief:
@@ -86,7 +76,22 @@ class World:
     @property
     def baseline(self) -> float:
         """⟨R⟩, the mean reward of mating at once with a random candidate."""
-        return natural_units(self).baseline
+        return natural_units(self, for_rewards=False).baseline
+
+
+def _reward_of(world: World) -> Reward | None:
+    """Tell ``dataclasses.replace`` that no reward was given, so that the default follows a new β.
+
+    Only the caller tells that apart from ``replace(world, beta=2, reward=world.reward)``.
+    """
+    caller = sys._getframe(1)
+    is_replacing = caller.f_code.co_name in ("replace", "_replace")
+    if is_replacing and caller.f_globals["__name__"] == "dataclasses":
+        return vars(world)["reward"] if "_custom" in vars(world) else None
+    return vars(world)["reward"]
+
+
+World.reward = property(_reward_of)  # type: ignore[assignment,misc]
 
 
 class UnitWorld(NamedTuple):
@@ -105,9 +110,20 @@ class UnitWorld(NamedTuple):
         """⟨R⟩, in the user's units."""
         return self.reward.baseline * self.reward_unit
 
+    def rewards_of(self, qualities: Array) -> Array:
+        """Return R(λ), with both in the user's units."""
+        return self.reward.function(qualities * self.time_unit) * self.reward_unit
 
-def natural_units(world: World) -> UnitWorld:
+
+def natural_units(world: World, for_rewards: bool = True) -> UnitWorld:
+    """Unless no reward is to be worked out, check first that the user's has not changed."""
     beta, custom = instance("world", world, World).beta, vars(world).get("_custom")
+    if for_rewards and custom and custom.has_changed():
+        raise ValueError(
+            "reward has changed since this World was made, perhaps because it reads a variable "
+            "that has changed. Make the World again. In a loop over c, write "
+            "lambda q, c=c: ..., so that each reward keeps its own c"
+        )
     return UnitWorld(
         shape=world.shape,
         lifetime=world.eta / beta,

@@ -228,5 +228,5 @@ def trace(world: World, strategy: Strategy, seed: Any, qualities: Any, mates: in
             mate, clock = following, end + world.travel_time
     if outcome != "commit":
         return Trace(world, strategy, tuple(visits), "death", luck.lifetime, 0.0)
-    reward = units.reward.function(np.array([quality * world.beta]))[0] * units.reward_unit
+    reward = units.rewards_of(np.array([quality]))[0]
     return Trace(world, strategy, tuple(visits), outcome, end, float(reward))

@@ -68,6 +68,8 @@ class CommitRewards:
         reach, points = (half * np.sqrt(shapes + 2)).max() / 2, 2
         while reach**points / math.sqrt(math.factorial(points)) > 2e-9 and points < 64:
             points += 1
+        if self._world.reward.is_steep:  # That bound is a share of its huge, rare values.
+            points *= 3
         nodes, to_series = _interpolation(points)
         used, values = half > 0, np.zeros((points, shapes.size))
         values[:, used] = self._means(shapes[used], centre[used] + half[used] * nodes[:, None])

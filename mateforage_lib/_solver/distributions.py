@@ -34,7 +34,7 @@ class Distributions(Summary):
         _dying: Array = field(init=False)
 
     def __post_init__(self) -> None:
-        units = natural_units(self.world)
+        units = natural_units(self.world, for_rewards=False)
         vars(self).update(_units=units, _corridor=corridor_of(units, self.strategy))
         walk = self._walk(count_deaths=True)
         vars(self).update(_exits=walk.all_rows(), _dying=walk.dying)

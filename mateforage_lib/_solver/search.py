@@ -10,7 +10,7 @@ import numpy as np
 from .._model.boundaries import line
 from .._model.corridor import Corridor, between_thresholds
 from .._model.results import Measures
-from .._model.reward import UnitReward
+from .._model.reward_means import UnitReward
 from .._model.world import UnitWorld
 from .._support.checks import Array
 from .._support.compiling import COMPILED, kernel, plus, step
@@ -22,6 +22,7 @@ from .walk import Rows
 TOLERANCE = 1e-7
 _COLUMNS_PER_TASK = 64
 _DOUBLINGS = 8
+_STEEP_FALL = 40.0  # The mean of λ^p falls at about the rate p, and p = 50 is refused.
 
 
 class _Totals(NamedTuple):
@@ -80,7 +81,9 @@ def _courtship_totals(
 ) -> _Totals:
     """The worlds share a shape and a reward. ``go_on`` is asked before each part of the walk."""
     mortalities = np.array([world.mortality for world in worlds])
-    walk = Walk(corridor, worlds[0].shape, 1.0, mortalities)
+    # A steep reward's mean falls quickly at first, which the walk must resolve like a mortality.
+    steepest = [mortalities.max() + _STEEP_FALL] if worlds[0].reward.is_steep else []
+    walk = Walk(corridor, worlds[0].shape, 1.0, np.append(mortalities, steepest))
     totals = _Totals(*np.zeros((4, len(worlds))))
     share = 0.5  # Of the largest reward: what the mean chosen mate is taken to be worth.
     while go_on(walk):

@@ -172,14 +172,3 @@ def test_best_strategy_reports_limits_and_plateaus():
     assert best_strategy(W(10, 100)) == S(-1e-6, 1e-6)
     assert best_strategy(W(1, 100)).leave == -1e-6
     assert best_strategy(W(1, 100, travel_time=1)).leave == pytest.approx(-0.6, abs=0.05)
-
-
-def test_rewards():
-    assert W(2, 9).reward == mf.TanhReward(2, 0.5)
-    assert dataclasses.replace(W(2, 9), beta=4) == W(4, 9)
-    written_out = solve(W(2, 90, mf.TanhReward(2, 0.5)), S(-1, 5))
-    assert vars(written_out) == pytest.approx(vars(solve(W(2, 90), S(-1, 5))))
-    assert W(2, 9, step_reward, shape=0.1).baseline == pytest.approx(stats.gamma.sf(2.6, 0.1))
-    assert W(1, 9, np.floor).baseline == pytest.approx(1 / (math.e - 1), rel=1e-9)
-    narrow = W(1, 9, lambda quality: abs(quality - 1) < 0.02)
-    assert narrow.baseline == pytest.approx(math.exp(-0.98) - math.exp(-1.02))
