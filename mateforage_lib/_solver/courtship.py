@@ -12,7 +12,7 @@ from .._model.results import Exits
 from .._model.world import UnitWorld
 from .._support.checks import Array
 from .._support.jobs import Job
-from .walk import JUMPS, STRETCHES_PER_CALL, Course, Crowd, Position, Rows, walk
+from .walk import JUMPS, STRETCHES_PER_CALL, Conditions, Crowd, Progress, Rows, walk
 
 _TOLERANCE = 1e-10
 _MOST_KEPT = 2e5  # Signals in a courtship whose every exit is kept, which bounds the memory.
@@ -20,7 +20,7 @@ _BATCH = 2**18  # Array elements handled at once.
 
 
 class Walk:
-    """A courtship in progress. Call ``advance`` until ``settled``. The arguments: see `Course`."""
+    """A courtship in progress. Call ``advance`` until ``settled``. See `Conditions` too."""
 
     def __init__(
         self,
@@ -31,14 +31,15 @@ class Walk:
         stops: Array | None = None,
         count_deaths: bool = False,
     ) -> None:
-        self.corridor, self.now, self.settled = corridor, Position.zeros(), False
+        self.corridor, self.now, self.settled = corridor, Progress.zeros(), False
         self.now.gate, self.now.shift, self.now.undecided = 1, JUMPS, 1.0
         self.dying: Array = np.zeros(int(count_deaths))
         self.base, self._slope, self._mortalities = base, slope, np.sort(mortalities)
         self._stops = np.array([math.inf]) if stops is None else np.append(stops, math.inf)
+        # Beside the chance of a first signal, which is tiny for a fickle chooser.
         self._negligible = 1e-17 * min(1.0, float(corridor.leave(0)[0]) * max(base, 1e-3))
-        self._chances: Array = np.zeros(page_start(1) + 3 * JUMPS)
-        self._chances[JUMPS] = 1.0
+        self._snapshot: Array = np.zeros(page_start(1) + 3 * JUMPS)
+        self._snapshot[JUMPS] = 1.0
 
     def advance(self, tolerance: float) -> tuple[Rows, Rows]:
         """Walk some way on, and return those who left and those who committed.
@@ -53,14 +54,14 @@ class Walk:
             return Rows(*np.empty((3, 0))), Rows(np.zeros(1), np.zeros(1), np.ones(1))
         pages = leave, page_start(low), commit, page_start(high)
         limits = self._mortalities, self._stops, tolerance, self._negligible
-        course = Course(self.base, self._slope, *pages, *limits)
-        self._chances = _padded(self._chances, page_start(high + 1) + now.shift + 2 * JUMPS)
+        given = Conditions(self.base, self._slope, *pages, *limits)
+        self._snapshot = _padded(self._snapshot, page_start(high + 1) + now.shift + 2 * JUMPS)
         if self.dying.size:
             self.dying = _padded(self.dying, page_start(high + 1))
-        rates, carried = np.empty((2, self._chances.size))
+        factors, sums = np.empty((2, self._snapshot.size))
         left, committed = np.empty((3, leave.size)), np.empty((3, 4 * STRETCHES_PER_CALL))
-        crowd = Crowd(now, self._chances, rates, carried, self.dying)
-        self.settled = bool(walk(course, crowd, Rows(*left), Rows(*committed)))
+        crowd = Crowd(now, self._snapshot, factors, sums, self.dying)
+        self.settled = bool(walk(given, crowd, Rows(*left), Rows(*committed)))
         return Rows(*left[:, : now.left_rows]), Rows(*committed[:, : now.committed_rows])
 
     @property
@@ -76,7 +77,7 @@ class Walk:
                 job.report(self.progress)
         counts = np.arange(now.first, now.last + 1 if now.undecided else 0)
         times = np.full(counts.size, now.time)
-        yield "undecided", Rows(counts.astype(float), times, self._chances[counts + now.shift])
+        yield "undecided", Rows(counts.astype(float), times, self._snapshot[counts + now.shift])
 
     def all_rows(self) -> dict[str, Rows]:
         if self.corridor.signals > _MOST_KEPT:

@@ -141,7 +141,8 @@ def sweep(
         rewards = CommitRewards(alike[0], line(commit[row], alike[0].shape))
         columns = range(start, min(start + _COLUMNS_PER_TASK, leave.size))
         # Threads that start together go opposite ways, or each would find every boundary.
-        for column in columns[:: -1 if rows.index(row) % 2 else 1]:
+        goes_backward = rows.index(row) % 2 == 1
+        for column in reversed(columns) if goes_backward else columns:
             corridor = between_thresholds(alike[0], leave[column], commit[row])
             totals[:, group, row, column] = _courtship_totals(
                 alike, corridor, rewards, tolerance, lambda _: not job.stopped[0]

@@ -1,14 +1,51 @@
-"""One courtship, exactly: a crowd of choosers, sorted by count, walks between two boundaries.
+"""The exact chances of every way in which one courtship can end. This is chapter 7's walk.
 
-Mortality is left out. It is only a factor exp(-mτ) on each exit, so one walk serves every β and η.
+What it computes
+----------------
+Time t is in units of β, and k counts the signals heard. p_k(t) is the share of a crowd of
+choosers who are still listening at count k. At first p_0 = 1. A chooser at count k hears signals
+at the rate r_k / (1 + s·t), where r_k = base + s·k and s is the ``slope``:
 
-There is no time step. The clock goes from one boundary event to the next, but the crowd's chances
-stay as they stood at an earlier moment, the *anchor*. From those, any one count's chance now is a
-short polynomial in the time since. So an event edits a few of the anchored chances, to make the
-polynomials true from then on. The whole crowd is carried forward only every few signals.
+    s = 0, base = βλ    a candidate of known quality λ
+    s = 1, base = α     a random candidate, from a population of shape α
+
+The rule has two kinds of *event*. At the leaving time of the lowest count, everyone at that count
+leaves. At the deadline of the *gate*, the lowest count that commits, the gate rises by one.
+Between events, the chances at any time t follow from those at an earlier time t₀:
+
+    p_k(t) = S_k(x) · P_k(x)                                                (1)
+    P_k(x) = Σ_j  c_{k−j} · r_{k−j} · … · r_{k−1} · x^j / j!,  j = 0, 1, …  (2)
+
+    c_k    = p_k(t₀), the *snapshot*
+    x      = (t − t₀) / (1 + s·t₀), the *lag*
+    S_k(x) = exp(−r_k·x) if s = 0, or (1 + x)^(−r_k) if s = 1, the chance of *silence*
+
+These are the Poisson and the negative binomial chances of j more signals. With the gate at g,
+the share that commits in a time dt is
+
+    p_{g−1}(t) · r_{g−1} / (1 + s·t) · dt                                   (3)
+
+The result is a row (count, time, chance) for each part of the crowd that leaves or commits. Nobody
+dies in the walk: the caller multiplies each row by exp(−m·t), where m = β/η is the *mortality*. So
+one walk serves several worlds, whose mortalities only decide how far and how finely it must go.
+
+Shortcuts, and why each is safe
+-------------------------------
+A. Chapter 7 works out every p_k at every event. Here an event only corrects the snapshot, so that
+   (1) holds again from that event on. A corrected c_k is no longer a chance, and may be negative.
+   This is exact, because (2) is linear in c and can be run backward: see `_leave` and
+   `_raise_gate`.
+B. The sum (2) stops at j = JUMPS. A new snapshot is taken so often that the rest is below 1e-12.
+C. (3) is integrated by Gauss's rule with four nodes, over *stretches* of time. A stretch is short,
+   and ends at any event that would put a kink in (3).
+D. A leaving time far below the gate does not end a stretch: those choosers could not climb to the
+   gate before it ends. They are taken out afterwards, as of their true leaving time.
+E. At each snapshot, the counts at either end whose chance is negligible are dropped.
+F. The walk stops when those still listening are too few to matter: see `_is_settled`.
 """
 
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,64 +54,71 @@ from numpy.polynomial import legendre
 from .._support.checks import Array
 from .._support.compiling import COMPILED, PORTABLE, Record, kernel, plus, step
 
-JUMPS = 36  # The most signals that a chooser is taken to hear between two anchors.
-_SIGNALS_PER_ANCHOR = 8.7  # More than JUMPS then have a chance below 1e-12.
-_SIGNALS_PER_STRETCH = 1.5  # So that four Gauss nodes integrate a flow.
-_JUMPS_PER_PASS = 4 if PORTABLE else 12  # Few enough for their constants to stay in registers.
-_FAR_BELOW = 32  # A departure this far below the gate is not felt there within a stretch.
+# Shortcut B. A Poisson count of mean 8.7 exceeds 36 with a chance below 1e-12.
+JUMPS = 36
+_SIGNALS_PER_SNAPSHOT = 8.7
+# Shortcut C. Four nodes integrate exp(-1.5·u), for u from 0 to 1, to about 1e-8.
+_SIGNALS_PER_STRETCH = 1.5
 _NODES = tuple(((1 + legendre.leggauss(4)[0]) / 2).tolist())
 _WEIGHTS = tuple((legendre.leggauss(4)[1] / 2).tolist())
-_INVERSES: Any = np.append(0, 1 / np.arange(1.0, JUMPS + 1))
-_index: Any = np.uint32  # Lets the compiler skip its test for negative indices, and vectorise.
+# Shortcut D. A stretch holds 32 signals with a chance below 1e-29.
+_FAR_BELOW_GATE = 32
+
+_KNOWN_QUALITY_MARGIN = 4  # See `_pace`.
+_LIFETIMES_TO_EXTINCTION = 40  # exp(-40) is 4e-18.
+_SHARE_OF_DEATHS = 1e-5  # See `_is_settled`.
+STRETCHES_PER_CALL = 8192 if COMPILED else 1024  # Then the caller can show progress, or stop.
+
+# The rest change only the speed.
+_JUMPS_PER_PASS = 4 if PORTABLE else 12  # Divides JUMPS, and its constants fit in registers.
+_VECTOR_LENGTH = 8  # The most numbers that a processor handles in one instruction.
+_INVERSES: Any = np.append(0, 1 / np.arange(1.0, JUMPS + 1))  # 1/j, at index j.
+_index: Any = np.uint32  # Tells the compiler that an index is not negative.
 if not COMPILED:  # Python is far quicker with its own numbers.
-    _INVERSES, _index = _INVERSES.tolist(), int
-STRETCHES_PER_CALL = 8192 if COMPILED else 1024
+    _INVERSES = _INVERSES.tolist()
+    _index = int
 
 
-class Course(NamedTuple):
-    """What stays fixed during a call. Each boundary is one page, which begins at some count.
-
-    Count k gains a signal at rate (base + slope·k) / (1 + slope·τ). Slope 1 averages over a
-    population whose shape is ``base``. Slope 0 is a candidate whose quality is ``base``.
-    """
+class Conditions(NamedTuple):
+    """What stays fixed during a call. The rule's times come a *page* of counts at a time."""
 
     base: float
     slope: float
-    leave: Array
+    leave: Array  # The leaving time of count k is leave[k - leave_start].
     leave_start: int
-    commit: Array
+    commit: Array  # The deadline of count k is commit[k - commit_start].
     commit_start: int
-    mortalities: Array  # Ascending. They set how far, and how finely, the walk must go.
-    stops: Array  # Times that no stretch may straddle. The last is infinite.
-    tolerance: float
-    negligible: float
+    mortalities: Array  # Ascending.
+    stops: Array  # Further times at which the caller wants a stretch to end. The last is infinite.
+    tolerance: float  # For shortcut F.
+    negligible: float  # For shortcut E.
 
 
-class Position(Record):
+class Progress(Record):
     time: float
-    anchor: float
+    snapshot_time: float  # t₀
     first: int  # The lowest count still listening.
-    last: int  # The highest count that had a chance at the anchor.
-    gate: int  # The lowest count that commits.
-    shift: int  # Count k is at chances[k + shift].
-    stop: int
-    undecided: float
-    committed: float  # This and `elapsed` are rough sums, to judge what no longer matters.
-    elapsed: float
-    left_rows: int
+    last: int  # The highest count that had a chance at t₀.
+    gate: int
+    shift: int  # c_k is snapshot[k + shift].
+    next_stop: int
+    undecided: float  # The share that was still listening at t₀.
+    committed: float  # Roughly the share that has lived to commit, for shortcut F.
+    time_spent: float  # Roughly Σ chance × time lived, over the rows so far, for shortcut F.
+    left_rows: int  # How many rows this call has written.
     committed_rows: int
 
 
 class Crowd(NamedTuple):
-    now: Position
-    chances: Array  # At the anchor, with JUMPS zeros on either side.
-    rates: Array  # This and `carried` are room to work in.
-    carried: Array
-    dying: Array  # By count, under the least mortality. Empty unless it is wanted.
+    now: Progress
+    snapshot: Array  # With JUMPS zeros on either side, so that (2) never runs off an end.
+    factors: Array  # This and `sums` are room to work in, since a kernel cannot allocate any.
+    sums: Array
+    dying: Array  # The chance of dying at each count, under the least mortality. Empty if unwanted.
 
 
 class Rows(NamedTuple):
-    """Parts of the crowd that made their exit."""
+    """Parts of the crowd that left, or that committed."""
 
     count: Array  # type: ignore[assignment]
     time: Array
@@ -82,66 +126,71 @@ class Rows(NamedTuple):
 
 
 @kernel
-def walk(course: Course, crowd: Crowd, left: Rows, committed: Rows) -> bool:
-    """Walk until a page or the rows run out, or else until settled, and then return True."""
-    now, stretches = crowd.now, 0
+def walk(given: Conditions, crowd: Crowd, left: Rows, committed: Rows) -> bool:
+    """Return True once settled, or False to be called again, with the next page or fresh rows."""
+    now = crowd.now
     now.left_rows = now.committed_rows = 0
-    while now.first <= _top(now):
-        leave_row, commit_row = now.first - course.leave_start, now.gate - course.commit_start
-        if leave_row >= course.leave.size or commit_row >= course.commit.size:
+    stretches = 0
+    while now.first <= _highest_count(now):
+        leave_row = now.first - given.leave_start
+        commit_row = now.gate - given.commit_start
+        if leave_row >= given.leave.size or commit_row >= given.commit.size:
             return False
-        if course.leave[leave_row] <= now.time:
-            _depart(course, crowd, float(course.leave[leave_row]), left)
-        elif course.commit[commit_row] <= now.time:
-            _raise_gate(course, crowd)
+        if given.leave[leave_row] <= now.time:
+            _leave(given, crowd, float(given.leave[leave_row]), left)
+        elif given.commit[commit_row] <= now.time:
+            _raise_gate(given, crowd)
         elif stretches == STRETCHES_PER_CALL:
             return False
         else:
-            end = _end_of_stretch(course, crowd)
-            pace = _pace(course, now, now.anchor) + course.mortalities[0]
-            if (end - now.anchor) * pace > _SIGNALS_PER_ANCHOR:
-                _move_anchor(course, crowd)
-                if _is_settled(course, now):
+            end = _end_of_stretch(given, crowd)
+            pace = _pace(given, now, now.snapshot_time) + given.mortalities[0]
+            if (end - now.snapshot_time) * pace > _SIGNALS_PER_SNAPSHOT:
+                _take_snapshot(given, crowd)
+                if _is_settled(given, now):
                     return True
                 continue
-            if _top(now) == now.gate - 1:
-                _flow_through_gate(course, crowd, end, committed)
+            if _highest_count(now) == now.gate - 1:  # Otherwise nobody is within reach of the gate.
+                _commit(given, crowd, end, committed)
             if crowd.dying.size:
-                _count_deaths(course, crowd, end)
-            now.stop += int(end == course.stops[now.stop])
-            now.time, stretches = end, stretches + 1
+                _count_deaths(given, crowd, end)
+            now.next_stop += int(end == given.stops[now.next_stop])
+            now.time = end
+            stretches += 1
     now.undecided = 0.0
     return True
 
 
+# The terms of (1) and (2).
+
+
 @step
-def _top(now: Position) -> int:
+def _highest_count(now: Progress) -> int:
+    """Return the highest count at which anyone can be listening before the next snapshot."""
     return min(now.last + JUMPS, now.gate - 1)
 
 
 @step
-def _pace(course: Course, now: Position, time: float) -> float:
-    """Bound the rate of signals. It rises with the count, and a known quality has steeper flows."""
-    if course.slope:
-        return (course.base + now.last + JUMPS // 2) / (1 + time)
-    return 4 * course.base + 1e-300
+def _rate(given: Conditions, count: int) -> float:
+    """Return r_k."""
+    return given.base + given.slope * count
 
 
 @step
-def _lag(course: Course, now: Position, time: float) -> float:
-    """Return the argument of the polynomials at a time."""
-    return (time - now.anchor) / (1 + course.slope * now.anchor)
+def _lag(given: Conditions, now: Progress, time: float) -> float:
+    """Return x."""
+    return (time - now.snapshot_time) / (1 + given.slope * now.snapshot_time)
 
 
 @step
-def _silence(course: Course, rate: float, lag: float) -> float:
-    """Return the chance of no signal since the anchor, a factor that the polynomials leave out."""
-    return math.exp(-rate * (_log1p(lag) if course.slope else lag))
+def _silence(given: Conditions, rate: float, lag: float) -> float:
+    """Return S_k(x), where ``rate`` is r_k."""
+    return math.exp(-rate * (_log1p(lag) if given.slope else lag))
 
 
 @step
 def _log1p(x: float) -> float:
-    """Most arguments are tiny, and then a short series is exact and quicker."""
+    """Return log(1 + x) = 2·(z + z³/3 + …). Below 0.02, four terms are exact and are quicker."""
     if abs(x) > 0.02 or not COMPILED:
         return math.log1p(x)
     z = x / (2 + x)
@@ -150,170 +199,278 @@ def _log1p(x: float) -> float:
 
 @step
 def _polynomial(
-    course: Course, crowd: Crowd, count: int, lag: float, span: float
+    given: Conditions, crowd: Crowd, count: int, lag: float, span: float
 ) -> tuple[float, float, float, float]:
-    """Evaluate a count's polynomial, by Horner's rule, at the Gauss nodes of a span of lags."""
-    jumps, at = min(JUMPS, count - crowd.now.first), count + crowd.now.shift
+    """Return P_k at the four Gauss nodes from ``lag`` to ``lag + span``, by Horner's rule:
+
+    P_k = c_k + (r_{k−1}·x / 1)·(c_{k−1} + (r_{k−2}·x / 2)·(c_{k−2} + …)), from the inside out.
+    """
     x0, x1 = lag + _NODES[0] * span, lag + _NODES[1] * span
     x2, x3 = lag + _NODES[2] * span, lag + _NODES[3] * span
-    chances, slope = crowd.chances, course.slope
-    y0 = y1 = y2 = y3 = float(chances[at - jumps])
-    rate = course.base + course.slope * (count - jumps)
+    snapshot, slope = crowd.snapshot, given.slope
+    place = count + crowd.now.shift
+    jumps = min(JUMPS, count - crowd.now.first)
+    y0 = y1 = y2 = y3 = float(snapshot[place - jumps])
+    rate = _rate(given, count - jumps)
     for jump in range(jumps, 0, -1):
-        factor, chance = rate * _INVERSES[_index(jump)], float(chances[_index(at - jump + 1)])
+        factor = rate * _INVERSES[_index(jump)]
+        chance = float(snapshot[_index(place - jump + 1)])
         y0, y1 = chance + factor * x0 * y0, chance + factor * x1 * y1
         y2, y3 = chance + factor * x2 * y2, chance + factor * x3 * y3
         rate += slope
     return y0, y1, y2, y3
 
 
-@step
-def _write(rows: Rows, row: int, count: int, time: float, chance: float) -> None:
-    rows.count[row], rows.time[row], rows.chance[row] = count, time, chance
+# The two events (shortcut A).
 
 
 @step
-def _depart(course: Course, crowd: Crowd, time: float, left: Rows) -> None:
-    """The lowest count leaves. Its chance is run backward to the anchor, and subtracted there."""
-    now, lag = crowd.now, _lag(course, crowd.now, time)
-    at, rate = now.first + now.shift, course.base + course.slope * now.first
-    term = float(crowd.chances[at])
-    chance = term * _silence(course, rate, lag)
-    _write(left, now.left_rows, now.first, time, chance)
-    crowd.chances[at] = 0.0
-    for jumps in range(1, min(JUMPS, _top(now) - now.first) + 1):
-        term *= -rate * lag * _INVERSES[jumps]
-        crowd.chances[_index(at + jumps)] -= term
-        rate += course.slope
-    now.elapsed += chance * time / (1 + course.mortalities[0] * time)
-    now.first, now.left_rows = now.first + 1, now.left_rows + 1
+def _leave(given: Conditions, crowd: Crowd, time: float, left: Rows) -> None:
+    """Everyone at the lowest count k leaves. Nobody is below them, so P_k is simply c_k.
 
+    From now on P_k must be 0, and every higher P must carry on from its present value. So run the
+    leavers back to t₀, by (2) with −x for x, and subtract them from the snapshot:
 
-@step
-def _raise_gate(course: Course, crowd: Crowd) -> None:
-    """A deadline has passed. Its count now listens on, and starts empty."""
+        c_{k+j}  −=  c_k · r_k · … · r_{k+j−1} · (−x)^j / j!
+
+    Counts from the gate up are skipped, because `_raise_gate` sets each one when it opens.
+    """
     now = crowd.now
-    if now.gate <= now.last + JUMPS:
-        lag = _lag(course, now, now.time)
-        crowd.chances[now.gate + now.shift] -= _polynomial(course, crowd, now.gate, lag, 0.0)[0]
+    lag = _lag(given, now, time)
+    place = now.first + now.shift
+    rate = _rate(given, now.first)
+    term = float(crowd.snapshot[place])
+    chance = term * _silence(given, rate, lag)
+    _write(left, now.left_rows, now.first, time, chance)
+    now.left_rows += 1
+    now.time_spent += chance * _time_lived(given, time)
+
+    crowd.snapshot[place] = 0.0
+    for jump in range(1, min(JUMPS, _highest_count(now) - now.first) + 1):
+        term *= -rate * lag * _INVERSES[jump]
+        crowd.snapshot[_index(place + jump)] -= term
+        rate += given.slope
+    now.first += 1
+
+
+@step
+def _raise_gate(given: Conditions, crowd: Crowd) -> None:
+    """A deadline has passed, so count g now listens on. It starts empty: c_g −= P_g(x).
+
+    That takes out all who have committed there. Lower counts never depend on higher ones.
+    """
+    now = crowd.now
+    if now.gate <= now.last + JUMPS:  # Otherwise P_g is 0 already.
+        lag = _lag(given, now, now.time)
+        crowd.snapshot[now.gate + now.shift] -= _polynomial(given, crowd, now.gate, lag, 0.0)[0]
     now.gate += 1
 
 
 @step
-def _end_of_stretch(course: Course, crowd: Crowd) -> float:
-    """Return the time of the next event that would put a kink in the flow through the gate."""
-    now, world = crowd.now, course.mortalities.size - 1
-    while world and course.mortalities[world] * now.time > 40:  # Nobody there is still alive.
-        world -= 1
-    fastest = float(course.mortalities[world])
-    felt = now.first if crowd.dying.size else max(now.first, now.gate - _FAR_BELOW)
-    return float(
-        min(
-            now.time + _SIGNALS_PER_STRETCH / (_pace(course, now, now.time) + fastest),
-            course.leave[min(felt - course.leave_start, course.leave.size - 1)],
-            course.commit[now.gate - course.commit_start],
-            course.stops[now.stop],
-        )
-    )
+def _write(rows: Rows, row: int, count: int, time: float, chance: float) -> None:
+    rows.count[row] = count
+    rows.time[row] = time
+    rows.chance[row] = chance
+
+
+# A stretch between events (shortcuts C and D).
 
 
 @step
-def _flow_through_gate(course: Course, crowd: Crowd, end: float, committed: Rows) -> None:
-    """The count below the gate commits on its next signal. Gauss's rule integrates that flow."""
-    now, total, least = crowd.now, 0.0, float(course.mortalities[0])
-    span, rate = end - now.time, course.base + course.slope * (now.gate - 1)
-    lag, lags = _lag(course, now, now.time), span / (1 + course.slope * now.anchor)
-    waiting = _polynomial(course, crowd, now.gate - 1, lag, lags)
+def _pace(given: Conditions, now: Progress, time: float) -> float:
+    """Return a generous rate of signals, which sets the lengths of stretches and snapshots."""
+    if given.slope:  # The rate rises with the count: take the highest, halfway through its jumps.
+        return (given.base + now.last + JUMPS // 2) / (1 + time)
+    # Here (3) is Poisson, and changes more sharply than an average over qualities does.
+    return _KNOWN_QUALITY_MARGIN * given.base + 1e-300  # Never 0, for a silent candidate.
+
+
+@step
+def _end_of_stretch(given: Conditions, crowd: Crowd) -> float:
+    now = crowd.now
+    # The caller's factor exp(-m·t) must be smooth within a stretch too, while anyone is alive.
+    world = given.mortalities.size - 1
+    while world and given.mortalities[world] * now.time > _LIFETIMES_TO_EXTINCTION:
+        world -= 1
+    pace = _pace(given, now, now.time) + float(given.mortalities[world])
+    longest = now.time + _SIGNALS_PER_STRETCH / pace
+
+    # Deaths are counted at every count, so then no leaving time can be passed over.
+    lowest_felt = now.first if crowd.dying.size else max(now.first, now.gate - _FAR_BELOW_GATE)
+    leaving_time = given.leave[min(lowest_felt - given.leave_start, given.leave.size - 1)]
+    deadline = given.commit[now.gate - given.commit_start]
+    return float(min(longest, leaving_time, deadline, given.stops[now.next_stop]))
+
+
+@step
+def _commit(given: Conditions, crowd: Crowd, end: float, committed: Rows) -> None:
+    """Integrate (3) from now until ``end``. Each Gauss node becomes a row."""
+    now = crowd.now
+    span = end - now.time
+    lag = _lag(given, now, now.time)
+    lag_span = span / (1 + given.slope * now.snapshot_time)
+    rate = _rate(given, now.gate - 1)
+    polynomial = _polynomial(given, crowd, now.gate - 1, lag, lag_span)
+    total = 0.0
     for node in range(4):
         time = now.time + _NODES[node] * span
-        silent = _silence(course, rate, lag + _NODES[node] * lags)
-        chance = waiting[node] * silent * rate / (1 + course.slope * time) * _WEIGHTS[node] * span
+        below_gate = polynomial[node] * _silence(given, rate, lag + _NODES[node] * lag_span)
+        flow = below_gate * rate / (1 + given.slope * time)
+        chance = flow * _WEIGHTS[node] * span
         _write(committed, now.committed_rows + node, now.gate, time, chance)
         total += chance
     now.committed_rows += 4
-    now.committed += total * math.exp(-least * end)
-    now.elapsed += total * now.time / (1 + least * now.time)
+    now.committed += total * math.exp(-float(given.mortalities[0]) * end)
+    now.time_spent += total * _time_lived(given, now.time)
 
 
 @step
-def _count_deaths(course: Course, crowd: Crowd, end: float) -> None:
-    now, mortality = crowd.now, course.mortalities[0]
+def _count_deaths(given: Conditions, crowd: Crowd, end: float) -> None:
+    """Integrate p_k(t) · m · exp(−m·t) over the stretch, for every count."""
+    now = crowd.now
+    mortality = given.mortalities[0]
+    span = end - now.time
     for node in range(4):
-        time = now.time + _NODES[node] * (end - now.time)
-        _carry(course, crowd, time, crowd.carried)
-        weight = _WEIGHTS[node] * (end - now.time) * mortality * math.exp(-mortality * time)
-        for i in range(_top(now) - now.first + 1):
-            crowd.dying[now.first + i] += weight * crowd.carried[i]
+        time = now.time + _NODES[node] * span
+        weight = _WEIGHTS[node] * span * mortality * math.exp(-mortality * time)
+        _all_chances(given, crowd, time, crowd.sums)
+        for i in range(_highest_count(now) - now.first + 1):
+            crowd.dying[now.first + i] += weight * crowd.sums[i]
+
+
+# A new snapshot (shortcuts B, E and F).
 
 
 @step
-def _move_anchor(course: Course, crowd: Crowd) -> None:
-    """Carry the whole crowd to the present, and drop the counts at either end that are empty."""
-    now, chances = crowd.now, crowd.chances
-    now.undecided = _carry(course, crowd, now.time, chances[JUMPS:])
-    now.anchor, now.last, now.shift = now.time, _top(now), JUMPS - now.first
-    # A count that has just opened is empty but for rounding, so it goes by the one below it.
-    while now.last > now.first and chances[now.last + now.shift - 1] < course.negligible:
-        if chances[now.last + now.shift] >= course.negligible:
+def _take_snapshot(given: Conditions, crowd: Crowd) -> None:
+    """Make the present t₀, and drop the counts at either end that are all but empty."""
+    now, snapshot = crowd.now, crowd.snapshot
+    now.undecided = _all_chances(given, crowd, now.time, snapshot[JUMPS:])
+    now.snapshot_time = now.time
+    now.last = _highest_count(now)
+    now.shift = JUMPS - now.first
+
+    # A count that has just opened is empty, but will fill if the one below it is not.
+    while now.last > now.first and snapshot[now.last + now.shift - 1] < given.negligible:
+        if snapshot[now.last + now.shift] >= given.negligible:
             break
         now.last -= 1
-    chances[now.last + now.shift + 1 : now.last + now.shift + 1 + JUMPS] = 0.0
-    while now.first <= now.last and chances[now.first + now.shift] < course.negligible:
-        chances[now.first + now.shift] = 0.0
+    above_last = now.last + now.shift + 1
+    snapshot[above_last : above_last + JUMPS] = 0.0
+
+    while now.first <= now.last and snapshot[now.first + now.shift] < given.negligible:
+        snapshot[now.first + now.shift] = 0.0
         now.first += 1
 
 
 @step
-def _is_settled(course: Course, now: Position) -> bool:
-    """What is still undecided must matter neither to the value nor to the mean time."""
-    least = course.mortalities[0]
-    at_stake, span = now.undecided * math.exp(-least * now.time), now.time / (1 + least * now.time)
-    duration = now.elapsed + now.undecided * span
-    return now.first > now.last or bool(
-        at_stake <= course.tolerance * (now.committed + 1e-5 * least * duration)
-        and at_stake * span <= course.tolerance * duration
-    )
+def _time_lived(given: Conditions, time: float) -> float:
+    """Return roughly how much of a time she lives through: all of a short one, 1/m of a long."""
+    return float(time / (1 + given.mortalities[0] * time))
 
 
 @step
-def _carry(course: Course, crowd: Crowd, time: float, out: Array) -> float:
-    """Write the chance of every count at a time, from the lowest up. Return their total."""
-    now, lag = crowd.now, _lag(course, crowd.now, time)
-    size, rate = _top(now) - now.first + 1, course.base + course.slope * now.first
-    below = crowd.chances[now.first + now.shift - JUMPS :]
-    silent, ratio = _silence(course, rate, lag), 1 / (1 + course.slope * lag)
-    if not COMPILED:  # The same sums as below, where loops are slow.
-        rates: Array = (rate + course.slope * np.arange(-JUMPS, size)) * lag
-        terms = np.cumprod(_by_jump(rates, size) / np.arange(1, JUMPS + 1)[:, None], axis=0)
-        sums = below[JUMPS : JUMPS + size] + np.einsum("ij,ij->j", terms, _by_jump(below, size))
-        out[:size] = sums * silent * ratio ** np.arange(size)
+def _is_settled(given: Conditions, now: Progress) -> bool:
+    """Say whether those still listening are too few to change the value or the mean time.
+
+    A search's value is divided by its chance of ending, by commitment or by death. They must be a
+    small share of the commitments, or, where hardly anyone commits, a far smaller one of deaths.
+    """
+    if now.first > now.last:
+        return True
+    mortality = given.mortalities[0]
+    alive = now.undecided * math.exp(-mortality * now.time)
+    lived = _time_lived(given, now.time)
+    mean_duration = now.time_spent + now.undecided * lived
+    deaths = mortality * mean_duration
+    value_is_settled = alive <= given.tolerance * (now.committed + _SHARE_OF_DEATHS * deaths)
+    time_is_settled = alive * lived <= given.tolerance * mean_duration
+    return bool(value_is_settled and time_is_settled)
+
+
+# (1) for every count at once. Most of a long walk is spent here.
+
+
+@step
+def _all_chances(given: Conditions, crowd: Crowd, time: float, out: Array) -> float:
+    """Write p_k(time) into out[k − first], for every count still listening. Return their total."""
+    now = crowd.now
+    size = _highest_count(now) - now.first + 1
+    lag = _lag(given, now, time)
+    rate = _rate(given, now.first)
+    from_below = crowd.snapshot[now.first + now.shift - JUMPS :]  # c_first is at index JUMPS.
+    # S_k falls by the same ratio from each count to the next.
+    silence = _silence(given, rate, lag)
+    ratio = 1 / (1 + given.slope * lag)
+
+    if not COMPILED:  # Loops are slow in Python, so work on whole arrays.
+        polynomials = _all_polynomials_in_numpy(from_below, size, rate, given.slope, lag)
+        out[:size] = polynomials * silence * ratio ** np.arange(size)
         return float(out[:size].sum())
-    # Horner's rule again, a few jumps at a time for all the counts, which the compiler vectorises.
-    carried, padded = crowd.carried, _index((size + 7) // 8 * 8)  # No slow, ragged end.
-    for i in range(padded):
-        carried[i], crowd.rates[i] = below[i], (rate + course.slope * np.int32(i - JUMPS)) * lag
-    for done in range(0, JUMPS, _JUMPS_PER_PASS):
-        sources = below[done + 1 :]
-        for i in range(padded):
-            total, own = carried[i], crowd.rates[i]
-            for jump in range(_JUMPS_PER_PASS):
-                inverse = 1 / (JUMPS - done - jump)  # Working out a rate beats loading it.
-                factor = own * inverse + course.slope * lag * (done + jump) * inverse
-                total = sources[i + jump] + factor * total
-            carried[i] = total
-    silences, known, total = crowd.rates, 1, 0.0
-    silences[0] = silent
-    while known < size:  # Powers by doubling, so that no product waits for the one before.
-        higher = silences[known:]
-        for i in range(_index(min(known, size - known))):
-            higher[i] = silences[i] * ratio
-        known, ratio = 2 * known, ratio * ratio
+
+    _all_polynomials(crowd, from_below, size, rate, given.slope, lag)
+    _geometric_series(silence, ratio, size, crowd.factors)
+    total = 0.0
     for i in range(_index(size)):
-        out[i] = chance = carried[i] * silences[i]
+        chance = crowd.sums[i] * crowd.factors[i]
+        out[i] = chance
         total = plus(total, chance)
     return total
 
 
-def _by_jump(values: Array, size: int) -> Array:
-    """Return a view whose row j is shifted back by j + 1 counts."""
-    return np.ndarray((JUMPS, size), float, values, 8 * (JUMPS - 1), (-8, 8))
+def _all_polynomials_in_numpy(
+    from_below: Array, size: int, rate: float, slope: float, lag: float
+) -> Array:
+    """Return (2) as it is written, with a row for each j from 1 and a column for each count."""
+    jumps, sources = _jumps_and_sources(size)
+    rates = rate + slope * np.arange(-JUMPS, size)  # Laid out like `from_below`.
+    products = np.cumprod((rates * lag).take(sources) / jumps, axis=0)
+    stayed = from_below[JUMPS : JUMPS + size]
+    return np.asarray(stayed + (products * from_below.take(sources)).sum(axis=0))
+
+
+@lru_cache(maxsize=64)
+def _jumps_and_sources(size: int) -> tuple[Array, np.ndarray]:
+    """Return each j, and the index of count k − j."""
+    jumps = np.arange(1, JUMPS + 1)[:, None]
+    return jumps.astype(float), JUMPS + np.arange(size) - jumps
+
+
+@step
+def _all_polynomials(
+    crowd: Crowd, from_below: Array, size: int, rate: float, slope: float, lag: float
+) -> None:
+    """Write P_k into crowd.sums[k − first], by Horner's rule as in `_polynomial`.
+
+    Each pass takes every count through a few values of j, from JUMPS down to 1. The compiler can
+    then work on several counts at once. It does best on whole vectors, so spare counts go too.
+    """
+    sums, lowest_factors = crowd.sums, crowd.factors
+    padded_size = _index((size + _VECTOR_LENGTH - 1) // _VECTOR_LENGTH * _VECTOR_LENGTH)
+    for i in range(padded_size):
+        sums[i] = from_below[i]  # c_{k−JUMPS}
+        lowest_factors[i] = (rate + slope * np.int32(i - JUMPS)) * lag  # r_{k−JUMPS} · x
+    for done in range(0, JUMPS, _JUMPS_PER_PASS):
+        sources = from_below[done + 1 :]
+        for i in range(padded_size):
+            total = sums[i]
+            lowest_factor = lowest_factors[i]
+            for turn in range(_JUMPS_PER_PASS):
+                # Here j = JUMPS − done − turn, and `factor` is r_{k−j} · x / j.
+                inverse = 1 / (JUMPS - done - turn)
+                factor = lowest_factor * inverse + slope * lag * (done + turn) * inverse
+                total = sources[i + turn] + factor * total
+            sums[i] = total
+
+
+@step
+def _geometric_series(first: float, ratio: float, size: int, out: Array) -> None:
+    """Write first · ratio^i. The known part doubles each time, so no product waits for the last."""
+    out[0] = first
+    known = 1
+    while known < size:
+        rest = out[known:]
+        for i in range(_index(min(known, size - known))):
+            rest[i] = out[i] * ratio
+        known *= 2
+        ratio *= ratio
