@@ -16,7 +16,7 @@ from typing import overload
 from numpy.typing import ArrayLike
 
 from ._model.boundaries import first_times, line
-from ._model.corridor import Rule, corridor_of
+from ._model.corridor import OneMateRule, corridor_of
 from ._model.results import (
     Courtship,
     Estimate,
@@ -73,7 +73,7 @@ def boundaries(world: World, strategy: Strategy, counts: int = 20) -> Boundaries
     return Boundaries(leave, commit)
 
 
-def courtship(world: World, strategy: Rule, quality: ArrayLike) -> Courtship:
+def courtship(world: World, strategy: OneMateRule, quality: ArrayLike) -> Courtship:
     """Return the exact chances of each outcome with a candidate whose true λ is ``quality``.
 
     An array of qualities gives arrays, right to 1e-8, by reweighting one walk. Only a quality
@@ -86,7 +86,7 @@ def courtship(world: World, strategy: Rule, quality: ArrayLike) -> Courtship:
     return Courtship(*(found if qualities.ndim else found.tolist()))
 
 
-def exits(world: World, rule: Rule) -> Exits:
+def exits(world: World, rule: OneMateRule) -> Exits:
     r"""List every way in which one courtship with a random candidate ends, leaving out mortality.
 
     Multiply ``probability`` by ``np.exp(-time / world.eta)`` to put mortality back. A path's
@@ -100,7 +100,7 @@ def exits(world: World, rule: Rule) -> Exits:
     return every_exit(units, corridor_of(units._replace(lifetime=math.inf), rule, "rule"))
 
 
-def solve(world: World, strategy: Rule) -> Solution:
+def solve(world: World, strategy: OneMateRule) -> Solution:
     r"""Return the exact value of a rule, with no sampling and no time step.
 
     .. math:: V = \frac{\langle P_s R \rangle}{1 - e^{-d/\eta} \langle P_\ell \rangle}
@@ -153,7 +153,7 @@ def best_strategy(world: World) -> Strategy:
     return best_thresholds(natural_units(world))
 
 
-def simulate(world: World, strategy: Rule, n: int = 100_000, seed: Seed = 0) -> Estimate:
+def simulate(world: World, strategy: OneMateRule, n: int = 100_000, seed: Seed = 0) -> Estimate:
     """Simulate ``n`` independent searches, from event to event.
 
     A seed gives the same result on any number of threads. Where ``leave[0]`` is 0, each glance
@@ -178,12 +178,14 @@ def trace(
     return traces.trace(world, strategy, seed, qualities, None)
 
 
-def distributions(world: World, strategy: Rule) -> Distributions:
+def distributions(world: World, strategy: OneMateRule) -> Distributions:
     """Return the exact distributions of courtship length, signals, visits and chosen quality."""
     return Distributions(world, strategy)
 
 
-def courtship_table(world: World, strategy: Rule, n: int = 100, seed: Seed = 0) -> CourtshipTable:
+def courtship_table(
+    world: World, strategy: OneMateRule, n: int = 100, seed: Seed = 0
+) -> CourtshipTable:
     """Simulate the searches of ``n`` animals, and return a tidy table with a row per courtship."""
     units = natural_units(world, for_rewards=False)
     corridor, n = corridor_of(units, strategy), whole("n", n, 1)

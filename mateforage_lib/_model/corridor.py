@@ -11,7 +11,7 @@ from .results import Policy
 from .rules import Boundaries, Strategy
 from .world import UnitWorld
 
-Rule = Strategy | Boundaries | Policy
+OneMateRule = Strategy | Boundaries | Policy
 
 GLANCE = 1e-9  # A look this short, in units of β, stands in for leaving at once.
 _MOST_WORK, _MOST_COUNTS = 4e10, 2e7  # About a minute's walk.

@@ -15,8 +15,8 @@ from .._display.tables import Table, data_frame
 from .._model.belief import Belief
 from .._support.checks import Array, finite_array
 from .decisions import log_linear
-from .estimate import population_of
 from .fitting import check_data
+from .inference import population_of
 from .paths import pieces, scores
 from .visits import Visits
 

@@ -13,8 +13,8 @@ from .._model.belief import Belief
 from .._support.checks import Array, between, instance, whole
 from .._support.jobs import Job
 from .._support.seeds import Seed, seed_number
-from .decisions import natural
-from .estimate import NAMES, Estimate
+from .decisions import rule_at
+from .inference import NAMES, Inference
 from .visits import Visits
 
 if TYPE_CHECKING:
@@ -71,16 +71,16 @@ class Fit:
     """
 
     def __init__(self, visits: Visits, population: Belief | None) -> None:
-        self._estimate = estimate = Estimate(visits, population)
+        self._inference = inference = Inference(visits, population)
         self._known = population
         self._resampled: dict[tuple[str, int, int], Array] = {}
-        self.unidentified = estimate.doubts()
-        values = estimate.values.tolist()
+        self.unidentified = inference.doubts()
+        values = inference.values.tolist()
         for index, name in enumerate(NAMES[:4]):
             if math.isinf(values[index]) or (values[index] == 0 and name in self.unidentified):
                 values[index] = math.nan
         self.leave, self.commit, self.noise, self.delay, self.shape, self.beta = values
-        self.log_likelihood = -estimate.decisions.least if estimate.decisions else math.nan
+        self.log_likelihood = -inference.decisions.least if inference.decisions else math.nan
 
     def interval(
         self,
@@ -103,7 +103,7 @@ class Fit:
             raise ValueError(f"name must be one of {', '.join(NAMES)}, got {name!r}")
         index, level = NAMES.index(name), between("level", level, 0.5, 0.9999)
         if by is None:
-            low, high = self._estimate.interval(index, level)
+            low, high = self._inference.interval(index, level)
             return float(low), float(high)
         if by not in ("chooser", "candidate"):
             raise ValueError(f'by must be "chooser" or "candidate", got {by!r}')
@@ -118,7 +118,7 @@ class Fit:
         return float(np.sort(lows)[rank]), float(np.sort(highs)[-1 - rank])
 
     def _resample(self, by: str, resamples: int, seed: int) -> Iterator[Array]:
-        visits, generator = self._estimate.visits, np.random.default_rng(seed)
+        visits, generator = self._inference.visits, np.random.default_rng(seed)
         animals: dict[str | int, list[int]] = {}
         for row, identity in enumerate(getattr(visits, by).tolist()):
             animals.setdefault(identity or row, []).append(row)
@@ -131,7 +131,7 @@ class Fit:
             for done in range(resamples):
                 drawn = generator.integers(len(rows), size=len(rows))
                 sample = visits[[row for animal in drawn for row in rows[animal]]]
-                yield Estimate(sample, self._known).values
+                yield Inference(sample, self._known).values
                 job.report(done / resamples)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -142,10 +142,10 @@ class Fit:
         """
         from .._display.figures import draw_rates
 
-        decisions = self._estimate.decisions
+        decisions = self._inference.decisions
         if decisions is None:
-            raise ValueError(f"there is no fit to plot: {self._estimate.no_score}")
-        return draw_rates(decisions.seen, natural(decisions.peak), (self.leave, self.commit), ax)
+            raise ValueError(f"there is no fit to plot: {self._inference.no_score}")
+        return draw_rates(decisions.seen, rule_at(decisions.peak), (self.leave, self.commit), ax)
 
     @cached_property
     def _table(self) -> Table:
@@ -162,7 +162,7 @@ class Fit:
         for name, reason in self.unidentified.items():
             reasons.setdefault(reason, []).append(name)
         notes = [f"The data cannot identify {', '.join(v)}: {k}." for k, v in reasons.items()]
-        if np.sum(self._estimate.visits.outcome != "interrupt") < _FEW_DECISIONS:
+        if np.sum(self._inference.visits.outcome != "interrupt") < _FEW_DECISIONS:
             notes.append(f"With under {_FEW_DECISIONS} decisions, intervals can be far too narrow.")
         return notes
 

@@ -15,7 +15,7 @@ _RANK = {"start": 0, "signal": 1, "commit": 2, "interrupt": 3, "leave": 4}
 
 
 @dataclass
-class Visit:
+class PairedEvents:
     events: list[Event] = field(default_factory=list)  # The start, the signals and the end.
     name: str = ""
     chooser: str = ""
@@ -32,7 +32,7 @@ def paired(
     observation: str,
     strict: bool,
     ignored: Counter[str],
-) -> list[Visit]:
+) -> list[PairedEvents]:
     """The order of the visits does not depend on that of the rows."""
     visits = []
     several = len({group.observation for group in groups}) > 1
@@ -50,7 +50,7 @@ def paired(
     return visits
 
 
-def _identity(sheet: Sheet, visit: Visit, role: str) -> str:
+def _identity(sheet: Sheet, visit: PairedEvents, role: str) -> str:
     name = ""
     for event in visit.events:
         given = getattr(event, role)
@@ -77,11 +77,11 @@ class _Pairing:
         self._what = (
             f"visit {name!r}" if is_visit else f"a visit in {name!r}" if name else "a visit"
         )
-        self._visits: list[Visit] = []
+        self._visits: list[PairedEvents] = []
         self._open = False
         self._lingering = False  # The visit is over, but the display has not been closed.
 
-    def run(self, events: list[Event]) -> list[Visit]:
+    def run(self, events: list[Event]) -> list[PairedEvents]:
         for event in self._in_order(events):
             if event.kind == "start":
                 self._start(event)
@@ -125,7 +125,7 @@ class _Pairing:
                 f"{self._sheet.number(event.row)}. Add its end. If visits overlap, tell them "
                 'apart with a visit column, which you can name with columns={"visit": ...}.',
             )
-        self._visits.append(Visit([event]))
+        self._visits.append(PairedEvents([event]))
         self._open, self._lingering = True, False
 
     def _outside(self, event: Event) -> None:

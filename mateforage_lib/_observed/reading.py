@@ -13,7 +13,7 @@ import numpy as np
 from .decoding import Guess, decode
 from .events import KINDS, Vocabulary, grouped_events
 from .layout import NAMEABLE, Headings, Layout
-from .pairing import Visit, paired
+from .pairing import PairedEvents, paired
 from .sheets import table_sheet, text_sheet, workbook_sheets
 from .sources import ZIP_MARK, Allowance, Source, gather
 from .visits import Visits
@@ -174,7 +174,7 @@ def _layouts(
     return [(layout, guess) for layout in layouts]
 
 
-def _warn_of_guess(layout: Layout, guess: Guess, visits: list[Visit]) -> None:
+def _warn_of_guess(layout: Layout, guess: Guess, visits: list[PairedEvents]) -> None:
     for visit in visits:
         for name in filter(guess.is_doubtful, (visit.name, visit.chooser, visit.candidate)):
             warnings.warn(
@@ -185,7 +185,7 @@ def _warn_of_guess(layout: Layout, guess: Guess, visits: list[Visit]) -> None:
             return
 
 
-def _warn_of_copies(files: list[tuple[str, list[Visit]]]) -> None:
+def _warn_of_copies(files: list[tuple[str, list[PairedEvents]]]) -> None:
     """A file may have been downloaded twice, or exported both alone and with others."""
     first_seen: dict[object, int] = {}
     for number, (name, visits) in enumerate(files if len(files) > 1 else ()):
@@ -201,7 +201,7 @@ def _warn_of_copies(files: list[tuple[str, list[Visit]]]) -> None:
 
 
 def _pooled(
-    files: list[tuple[str, list[Visit]]], ignored: Counter[str], unused: tuple[str, ...]
+    files: list[tuple[str, list[PairedEvents]]], ignored: Counter[str], unused: tuple[str, ...]
 ) -> Visits:
     visits = [visit for _, found in files for visit in found]
     names = [visit.name for visit in visits]

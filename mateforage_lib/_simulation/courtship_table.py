@@ -11,7 +11,7 @@ from .._model.world import UnitWorld
 from .._support.compiling import kernel
 from .._support.jobs import Job
 from .._support.seeds import stream
-from .strangers import CHUNK, LEAVE, OUTCOMES, TOO_MANY_SIGNALS, Model, court, longer_models
+from .strangers import CHUNK, LEAVE, OUTCOMES, TOO_MANY_SIGNALS, LineRule, court, longer_rules
 
 _MOST_ROWS = 20_000_000
 _COLUMNS = "animal", "visit", "quality", "start", "duration", "signals", "outcome"
@@ -56,15 +56,15 @@ class CourtshipTable(Columns, dict[str, np.ndarray]):
 
 
 @kernel
-def _courtships(rng: np.random.Generator, model: Model, n: int, rows: np.ndarray) -> int:
+def _courtships(rng: np.random.Generator, rule: LineRule, n: int, rows: np.ndarray) -> int:
     """Fill a row for each courtship of n searches. Return how many, or -1 if either ran short."""
     used = 0
     for animal in range(n):
-        end = model.lifetime * rng.standard_exponential()
+        end = rule.lifetime * rng.standard_exponential()
         clock, visit, outcome = 0.0, 1, LEAVE
-        while outcome == LEAVE and clock < end and not model.stopped[0]:
-            quality = max(rng.standard_gamma(model.shape), 1e-300)
-            outcome, count, length = court(rng, model, quality, 0, 0.0, end - clock)
+        while outcome == LEAVE and clock < end and not rule.stopped[0]:
+            quality = max(rng.standard_gamma(rule.shape), 1e-300)
+            outcome, count, length = court(rng, rule, quality, 0, 0.0, end - clock)
             if outcome == TOO_MANY_SIGNALS or used == rows.size:
                 return -1
             row = rows[used]
@@ -75,7 +75,7 @@ def _courtships(rng: np.random.Generator, model: Model, n: int, rows: np.ndarray
                 clock,
             )
             row["duration"], row["signals"], row["outcome"] = length, count, outcome
-            clock, visit, used = clock + length + model.travel, visit + 1, used + 1
+            clock, visit, used = clock + length + rule.travel, visit + 1, used + 1
     return used
 
 
@@ -96,9 +96,9 @@ def simulate_table(
 
     def run(start: int) -> np.ndarray:
         size = min(CHUNK, n - start)
-        for attempt, model in enumerate(longer_models(world, corridor, job), start=1):
+        for attempt, rule in enumerate(longer_rules(world, corridor, job), start=1):
             rows = np.empty(int(attempt * mean_visits * (size + 4 * size**0.5)), _ROW)
-            if (used := _courtships(stream(seed, start), model, size, rows)) >= 0:
+            if (used := _courtships(stream(seed, start), rule, size, rows)) >= 0:
                 break
         rows["animal"][:used] += start + 1
         return rows[:used]

@@ -20,7 +20,7 @@ COMMIT, LEAVE, DEATH, TOO_MANY_SIGNALS = range(4)
 CHUNK = 8192  # Searches that share a stream of random numbers.
 
 
-class Model(NamedTuple):
+class LineRule(NamedTuple):
     leave: Array
     commit: Array
     shape: float
@@ -29,46 +29,46 @@ class Model(NamedTuple):
     stopped: np.ndarray
 
 
-def longer_models(world: UnitWorld, corridor: Corridor, job: Job) -> Iterator[Model]:
-    """Yield the model with boundaries for ever more counts, until a run fits in them."""
+def longer_rules(world: UnitWorld, corridor: Corridor, job: Job) -> Iterator[LineRule]:
+    """Yield the rule with boundaries for ever more counts, until a run fits in them."""
     counts = 1024
     while True:
         times = first_times(corridor.leave, counts), first_times(corridor.commit, counts)
-        yield Model(*times, world.shape, world.lifetime, world.travel, job.stopped)
+        yield LineRule(*times, world.shape, world.lifetime, world.travel, job.stopped)
         counts *= 8 if counts < 1e6 else 2
 
 
 @step
 def court(
-    rng: np.random.Generator, model: Model, quality: float, count: int, time: float, left: float
+    rng: np.random.Generator, rule: LineRule, quality: float, count: int, time: float, left: float
 ) -> tuple[int, int, float]:
     """Continue a courtship with some time ``left``. Return its outcome, count and length."""
-    while time >= model.commit[count]:
-        if count + 1 == model.leave.size:
+    while time >= rule.commit[count]:
+        if count + 1 == rule.leave.size:
             return TOO_MANY_SIGNALS, count, time
         time += rng.standard_exponential() / quality
-        if time > left and left < model.leave[count]:
+        if time > left and left < rule.leave[count]:
             return DEATH, count, left
-        if time > model.leave[count]:
-            return LEAVE, count, model.leave[count]
+        if time > rule.leave[count]:
+            return LEAVE, count, rule.leave[count]
         count += 1
     return COMMIT, count, time
 
 
 @kernel
 def _searches(
-    rng: np.random.Generator, model: Model, qualities: Array, times: Array, all_visits: Array
+    rng: np.random.Generator, rule: LineRule, qualities: Array, times: Array, all_visits: Array
 ) -> bool:
     """Fill in each search's chosen quality (or -1), time and visits. Fail if counts run out."""
-    shape, cycle = model.shape, model.leave[0] + model.travel
-    silence = shape * math.log1p(model.leave[0])  # Minus the log chance of a visit with no signal.
+    shape, cycle = rule.shape, rule.leave[0] + rule.travel
+    silence = shape * math.log1p(rule.leave[0])  # Minus the log chance of a visit with no signal.
     p_signal = -math.expm1(-silence)
     for search in range(qualities.size):
-        end = model.lifetime * rng.standard_exponential()
+        end = rule.lifetime * rng.standard_exponential()
         chosen, clock, visits = -1.0, 0.0, 0.0
-        if model.commit[0] > 0:  # She commits unheard.
+        if rule.commit[0] > 0:  # She commits unheard.
             chosen, end, visits = rng.standard_gamma(shape), 0.0, 1.0
-        while chosen < 0 and clock < end and not model.stopped[0]:
+        while chosen < 0 and clock < end and not rule.stopped[0]:
             # Silent visits are all alike, so a run of them is drawn at once.
             silent = np.floor(rng.standard_exponential() / silence)
             wait = math.expm1(-math.log1p(-p_signal * rng.random()) / shape)
@@ -77,14 +77,14 @@ def _searches(
                 break
             clock, visits = clock + silent * cycle, visits + silent + 1
             quality = rng.standard_gamma(shape + 1) / (1 + wait)
-            outcome, _, length = court(rng, model, quality, 1, wait, end - clock)
+            outcome, _, length = court(rng, rule, quality, 1, wait, end - clock)
             if outcome == TOO_MANY_SIGNALS:
                 return False
             if outcome == DEATH:
                 break
             if outcome == COMMIT:
                 chosen, end = quality, clock + length
-            clock += length + model.travel
+            clock += length + rule.travel
         qualities[search], times[search], all_visits[search] = chosen, end, visits
     return True
 
@@ -92,8 +92,8 @@ def _searches(
 def simulate(world: UnitWorld, corridor: Corridor, n: int, seed: int) -> Measures:
     def run(start: int) -> Array:
         quality, time, visits = np.empty((3, min(CHUNK, n - start)))
-        for model in longer_models(world, corridor, job):
-            if _searches(stream(seed, start), model, quality, time, visits):
+        for rule in longer_rules(world, corridor, job):
+            if _searches(stream(seed, start), rule, quality, time, visits):
                 break
         mated = quality >= 0
         rewards = world.reward.function(np.where(mated, quality, 1.0)) * mated

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .._display.tables import Summary
-from .._model.corridor import Corridor, Rule, corridor_of
+from .._model.corridor import Corridor, OneMateRule, corridor_of
 from .._model.world import UnitWorld, World, natural_units
 from .._support.checks import Array, finite_array, whole_array
 from .courtship import Walk
@@ -25,7 +25,7 @@ class Distributions(Summary):
     """
 
     world: World
-    strategy: Rule
+    strategy: OneMateRule
 
     if TYPE_CHECKING:
         _units: UnitWorld = field(init=False)

@@ -23,7 +23,7 @@ _MAX_BYTES = 2_000_000
 _SECONDS_AHEAD = 1.0 if sys.platform == "emscripten" else math.inf
 
 
-class _View(View):
+class _ExplorerView(View):
     _esm = bundle("common.js", "chart.js", "explorer.js")
     _css = bundle("common.css", "explorer.css")
 
@@ -70,7 +70,7 @@ class Explorer(ipywidgets.VBox):
                 f"the scenes must fit in {_MAX_BYTES / 1e6:g} MB, but need {len(packed) / 1e6:.1f}:"
                 " use fewer values in the controls, or fewer points in the marks"
             )
-        self._view = _View(packed=packed)
+        self._view = _ExplorerView(packed=packed)
         self._view.on_msg(lambda view, message, _: view.send(self._answer(message)))
         super().__init__([self._view])
 

@@ -63,7 +63,7 @@ def pack(scenes: Sequence[Scene], extents: Extents) -> dict[str, Any]:
     return {"frames": frames, "ramp": ramp, **tables}
 
 
-class _Table:
+class _Catalogue:
     def __init__(self) -> None:
         self.rows: list[Any] = []
         self._indices: dict[str, int] = {}
@@ -77,7 +77,9 @@ class _Table:
 
 class _Packer:
     def __init__(self, extents: Extents) -> None:
-        self.tables = {name: _Table() for name in ("arrays", "styles", "marks", "axes", "panels")}
+        self.tables = {
+            name: _Catalogue() for name in ("arrays", "styles", "marks", "axes", "panels")
+        }
         self._extents = extents
         self._rounded: dict[tuple[bytes, int], int] = {}
 

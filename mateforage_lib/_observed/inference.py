@@ -8,7 +8,7 @@ from scipy import special
 
 from .._model.belief import Belief
 from .._support.checks import Array
-from .decisions import Decisions, natural
+from .decisions import Decisions, rule_at
 from .paths import exposure
 from .population import Population
 from .surface import AS_GOOD
@@ -36,7 +36,7 @@ def population_of(
     return found, found.belief, _ALIKE if found.is_open(0, 1, allowed_loss(0.95)) else ""
 
 
-class Estimate:
+class Inference:
     """The population comes first, unless it is ``known``, and then the rule given that.
 
     ``decisions`` is None where there is no score to fit the rule to, and ``no_score`` says why.
@@ -76,7 +76,7 @@ class Estimate:
             for index in range(len(_RULE)):
                 ends = [side * math.inf for side in (-1, 1) if self.is_open(index, side, AS_GOOD)]
                 place[index] = sum(ends) if ends else place[index]
-            found[:4] = natural(place)
+            found[:4] = rule_at(place)
         return found
 
     def doubts(self) -> dict[str, str]:
