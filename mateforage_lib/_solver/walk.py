@@ -1,4 +1,4 @@
-"""The exact chances of every way in which one courtship can end. This is chapter 7's walk.
+"""The exact chances of every way in which one courtship can end: the walk of the book's chapter 7.
 
 What it computes
 ----------------
@@ -6,8 +6,8 @@ Time t is in units of β, and k counts the signals heard. p_k(t) is the share of
 choosers who are still listening at count k. At first p_0 = 1. A chooser at count k hears signals
 at the rate r_k / (1 + s·t), where r_k = base + s·k and s is the ``slope``:
 
-    s = 0, base = βλ    a candidate of known quality λ
-    s = 1, base = α     a random candidate, from a population of shape α
+    s = 0, base = βλ    a candidate of known quality, who signals at the rate λ
+    s = 1, base = α     a random candidate, whose λ is drawn from Gamma(α, rate β)
 
 The rule has two kinds of *event*. At the leaving time of the lowest count, everyone at that count
 leaves. At the deadline of the *gate*, the lowest count that commits, the gate rises by one.
@@ -27,7 +27,12 @@ the share that commits in a time dt is
 
 The result is a row (count, time, chance) for each part of the crowd that leaves or commits. Nobody
 dies in the walk: the caller multiplies each row by exp(−m·t), where m = β/η is the *mortality*. So
-one walk serves several worlds, whose mortalities only decide how far and how finely it must go.
+one walk serves several worlds, each with its own m. Their mortalities never change the crowd. They
+decide how far and how finely it must be followed, and weigh the optional tally of deaths.
+
+`courtship.Walk` sets a walk up, as `Progress` and `Crowd` describe, and calls `walk` until it has
+settled. It deals itself with a chooser who commits unheard. A `kernel` is compiled, along with the
+`step` functions that it calls. If not `COMPILED`, the same code runs as plain Python.
 
 Shortcuts, and why each is safe
 -------------------------------
@@ -35,7 +40,8 @@ A. Chapter 7 works out every p_k at every event. Here an event only corrects the
    (1) holds again from that event on. A corrected c_k is no longer a chance, and may be negative.
    This is exact, because (2) is linear in c and can be run backward: see `_leave` and
    `_raise_gate`.
-B. The sum (2) stops at j = JUMPS. A new snapshot is taken so often that the rest is below 1e-12.
+B. The sum (2) stops at j = JUMPS. A new snapshot is taken so often that more signals than that have
+   a chance below 1e-12. Corrections can magnify the loss, so the tests hold the result to 1e-8.
 C. (3) is integrated by Gauss's rule with four nodes, over *stretches* of time. A stretch is short,
    and ends at any event that would put a kink in (3).
 D. A leaving time far below the gate does not end a stretch: those choosers could not climb to the
@@ -57,19 +63,20 @@ from .._support.compiling import COMPILED, PORTABLE, Record, kernel, plus, step
 # Shortcut B. A Poisson count of mean 8.7 exceeds 36 with a chance below 1e-12.
 JUMPS = 36
 _SIGNALS_PER_SNAPSHOT = 8.7
-# Shortcut C. Four nodes integrate exp(-1.5·u), for u from 0 to 1, to about 1e-8.
+# Shortcut C. Four nodes integrate exp(-1.5·u), for u from 0 to 1, to about 1e-8. A stretch is far
+# shorter than a snapshot lasts, so one always fits after a new snapshot.
 _SIGNALS_PER_STRETCH = 1.5
 _NODES = tuple(((1 + legendre.leggauss(4)[0]) / 2).tolist())
 _WEIGHTS = tuple((legendre.leggauss(4)[1] / 2).tolist())
 # Shortcut D. A stretch holds 32 signals with a chance below 1e-29.
 _FAR_BELOW_GATE = 32
 
-_KNOWN_QUALITY_MARGIN = 4  # See `_pace`.
+_KNOWN_QUALITY_MARGIN = 4  # See `_pace`. Stretches four times as short gain four more digits.
 _LIFETIMES_TO_EXTINCTION = 40  # exp(-40) is 4e-18.
-_SHARE_OF_DEATHS = 1e-5  # See `_is_settled`.
+_SHARE_OF_DEATHS = 1e-5  # Turns a tolerance of 1e-7 into the 1e-12 promised for a tiny value.
 STRETCHES_PER_CALL = 8192 if COMPILED else 1024  # Then the caller can show progress, or stop.
 
-# The rest change only the speed.
+# The rest are for speed, and change no result. PORTABLE code runs on any processor.
 _JUMPS_PER_PASS = 4 if PORTABLE else 12  # Divides JUMPS, and its constants fit in registers.
 _VECTOR_LENGTH = 8  # The most numbers that a processor handles in one instruction.
 _INVERSES: Any = np.append(0, 1 / np.arange(1.0, JUMPS + 1))  # 1/j, at index j.
@@ -84,17 +91,19 @@ class Conditions(NamedTuple):
 
     base: float
     slope: float
-    leave: Array  # The leaving time of count k is leave[k - leave_start].
+    leave: Array  # The leaving time of count k is leave[k - leave_start]. These never fall.
     leave_start: int
     commit: Array  # The deadline of count k is commit[k - commit_start].
     commit_start: int
     mortalities: Array  # Ascending.
     stops: Array  # Further times at which the caller wants a stretch to end. The last is infinite.
-    tolerance: float  # For shortcut F.
-    negligible: float  # For shortcut E.
+    tolerance: float  # For shortcut F: about 1e-7.
+    negligible: float  # For shortcut E: 1e-17 or less.
 
 
 class Progress(Record):
+    """At the start, gate and undecided are 1, shift is JUMPS, and all else is 0."""
+
     time: float
     snapshot_time: float  # t₀
     first: int  # The lowest count still listening.
@@ -110,15 +119,20 @@ class Progress(Record):
 
 
 class Crowd(NamedTuple):
+    """At the start the snapshot is all zeros, but for c_0 = 1."""
+
     now: Progress
-    snapshot: Array  # With JUMPS zeros on either side, so that (2) never runs off an end.
-    factors: Array  # This and `sums` are room to work in, since a kernel cannot allocate any.
+    snapshot: Array  # JUMPS zeros below `first`, and room for 2·JUMPS counts beyond the page.
+    factors: Array  # This and `sums` are room to work in, as long as the snapshot.
     sums: Array
     dying: Array  # The chance of dying at each count, under the least mortality. Empty if unwanted.
 
 
 class Rows(NamedTuple):
-    """Parts of the crowd that left, or that committed."""
+    """Parts of the crowd that left, or that committed. Each call of `walk` writes from the top.
+
+    There must be a row for each leaving time on the page, or four for each stretch of a call.
+    """
 
     count: Array  # type: ignore[assignment]
     time: Array
@@ -257,10 +271,11 @@ def _leave(given: Conditions, crowd: Crowd, time: float, left: Rows) -> None:
 def _raise_gate(given: Conditions, crowd: Crowd) -> None:
     """A deadline has passed, so count g now listens on. It starts empty: c_g −= P_g(x).
 
-    That takes out all who have committed there. Lower counts never depend on higher ones.
+    (2) knows of no gate, so it has gone on filling count g with choosers whom `_commit` has already
+    written down. Lower counts never depend on higher ones, and higher ones are emptied in turn.
     """
     now = crowd.now
-    if now.gate <= now.last + JUMPS:  # Otherwise P_g is 0 already.
+    if now.gate <= now.last + JUMPS:  # Otherwise nobody has reached it (shortcut B).
         lag = _lag(given, now, now.time)
         crowd.snapshot[now.gate + now.shift] -= _polynomial(given, crowd, now.gate, lag, 0.0)[0]
     now.gate += 1
@@ -297,6 +312,7 @@ def _end_of_stretch(given: Conditions, crowd: Crowd) -> float:
 
     # Deaths are counted at every count, so then no leaving time can be passed over.
     lowest_felt = now.first if crowd.dying.size else max(now.first, now.gate - _FAR_BELOW_GATE)
+    # If that count is on a later page, this page's last time is earlier, and so is safe.
     leaving_time = given.leave[min(lowest_felt - given.leave_start, given.leave.size - 1)]
     deadline = given.commit[now.gate - given.commit_start]
     return float(min(longest, leaving_time, deadline, given.stops[now.next_stop]))
@@ -371,10 +387,11 @@ def _time_lived(given: Conditions, time: float) -> float:
 
 @step
 def _is_settled(given: Conditions, now: Progress) -> bool:
-    """Say whether those still listening are too few to change the value or the mean time.
+    """Say whether those still listening are too few to change the caller's mean reward or time.
 
-    A search's value is divided by its chance of ending, by commitment or by death. They must be a
-    small share of the commitments, or, where hardly anyone commits, a far smaller one of deaths.
+    For the reward, those alive must be a small share of the commitments so far. If hardly anyone
+    commits, a far smaller share of the deaths will do. For the time, they are taken to go on for
+    about as long again: their number falls steeply, so few last much longer.
     """
     if now.first > now.last:
         return True
@@ -414,7 +431,7 @@ def _all_chances(given: Conditions, crowd: Crowd, time: float, out: Array) -> fl
     for i in range(_index(size)):
         chance = crowd.sums[i] * crowd.factors[i]
         out[i] = chance
-        total = plus(total, chance)
+        total = plus(total, chance)  # Like +, but the compiler may reorder the sum.
     return total
 
 
