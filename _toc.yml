@@ -32,6 +32,19 @@ parts:
       - file: book/glossary
       - file: book/notation
       - file: book/api
+        sections:
+          - file: book/api/model
+          - file: book/api/results
+          - file: book/api/one_mate
+          - file: book/api/two_mate
+          - file: book/api/n_mate
+          - file: book/api/power_law
+          - file: book/api/optimal
+          - file: book/api/classical
+          - file: book/api/observed
+          - file: book/api/plots
+          - file: book/api/explore
+          - file: book/api/teach
       - file: book/performance
       - file: book/references
       - file: book/contributing

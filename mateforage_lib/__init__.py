@@ -1,4 +1,26 @@
-"""Mate choice as foraging: the model of Bernstein and El Hady (arXiv:2604.00393), solved."""
+"""Mate choice as foraging: the model of Bernstein and El Hady (arXiv:2604.00393), solved.
+
+A chooser hears signals from a candidate. She leaves when his score falls to one threshold, and
+commits when it reaches another, unless her time runs out first. A tour:
+
+>>> import mateforage_lib as mf
+>>> world = mf.World(beta=1, eta=100)  # A signal a minute, and 100 minutes to live.
+>>> belief = world.prior.update(signals=3, time=2)  # She listens to one candidate.
+>>> round(mf.log_odds(belief, rival=world.prior), 2)  # His score.
+2.35
+>>> strategy = mf.Strategy(leave=-1, commit=2)  # Her two thresholds on that score.
+>>> round(mf.one_mate.solve(world, strategy).gain, 2)  # Over taking the first that comes.
+0.25
+>>> round(mf.two_mate.simulate(world, strategy).gain, 2)  # With only two to choose from.
+0.12
+>>> round(mf.optimal.solve(world).gain, 2)  # The most that any listener could gain.
+0.35
+>>> sweep = mf.one_mate.sweep(world, leave=[-0.1, -1, -10], commit=[0.5, 5, 50])
+>>> sweep.best  # sweep.plot() draws the whole map.
+Strategy(leave=-0.1, commit=5.0)
+
+Every function and module has a help of its own, as in ``help(mf.one_mate.solve)``.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

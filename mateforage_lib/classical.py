@@ -32,10 +32,12 @@ _MOST_MATES = 10**9
 
 @dataclass(frozen=True)
 class Rule(Summary):
-    """A classical rule's ``value`` (V), ``gain`` (ΔR) and whichever parameters it has.
+    """What a classical rule earns, with whichever parameters it has. See Chapter 10.
 
     Attributes
     ----------
+    value, gain : float
+        V and ΔR.
     listen : float or None
         The time spent with each candidate.
     n : int or None
@@ -44,6 +46,13 @@ class Rule(Summary):
         The fewest signals that a fixed threshold accepts.
     reservation : float or None
         The lowest reward accepted by a chooser who sees quality.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> rule = mf.classical.best_of_n(mf.World(beta=1, eta=100, travel_time=1))
+    >>> print(f"Hear {rule.n} candidates for {rule.listen:.1f} minutes each")
+    Hear 6 candidates for 1.1 minutes each
     """
 
     value: float
@@ -105,14 +114,53 @@ def _tuned(
 
 
 def random_choice(world: World) -> Rule:
-    """Mate with the first candidate, unheard."""
+    r"""Value mating with the first candidate, unheard. This is the baseline of Chapter 1.
+
+    .. math:: V = \langle R \rangle
+
+    Parameters
+    ----------
+    world : World
+
+    Returns
+    -------
+    Rule
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> round(mf.classical.random_choice(mf.World(beta=1, eta=100)).value, 3)
+    0.571
+    """
     return Rule(natural_units(world).baseline, 0.0)
 
 
 def fixed_threshold(world: World, signals: int | None = None, listen: float | None = None) -> Rule:
-    """Listen for ``listen``, accept if at least ``signals`` came, and otherwise move on.
+    r"""Value accepting the first candidate who signals enough in a fixed time. See Chapter 10.
 
-    With no travel time the best ``listen`` can be as short as possible, which here is 1e-6·β.
+    With a listening time t, a travel time d, and the chance A that a candidate passes,
+
+    .. math:: V = \frac{e^{-t/\eta}\, A\, \langle R \mid \text{passes} \rangle}
+              {1 - e^{-(t + d)/\eta}\,(1 - A)}
+
+    Parameters
+    ----------
+    world : World
+    signals : int, optional
+        The fewest that she accepts.
+    listen : float, optional
+        t. With no travel time the best can be as short as possible, which here is 1e-6·β.
+
+    Returns
+    -------
+    Rule
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> rule = mf.classical.fixed_threshold(mf.World(beta=1, eta=100, travel_time=1))
+    >>> rule.signals, round(rule.listen, 1), round(rule.value, 3)
+    (3, 1.4, 0.817)
     """
     units = natural_units(world)
     mortality, travel = units.mortality, units.travel
@@ -136,9 +184,27 @@ def fixed_threshold(world: World, signals: int | None = None, listen: float | No
 
 
 def best_of_n(world: World, n: int | None = None, listen: float | None = None) -> Rule:
-    """Listen to ``n`` candidates for ``listen`` each, then mate with the one that signalled most.
+    """Value hearing n candidates, and then taking the one who signalled most. See Chapter 10.
 
     Going back costs one travel time, which is saved if the last candidate is best or tied for it.
+
+    Parameters
+    ----------
+    world : World
+    n : int, optional
+    listen : float, optional
+        The time spent with each.
+
+    Returns
+    -------
+    Rule
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> world = mf.World(beta=1, eta=100, travel_time=1)
+    >>> [round(mf.classical.best_of_n(world, n, listen=1).value, 2) for n in (2, 5, 20)]
+    [0.66, 0.74, 0.63]
     """
     units = natural_units(world)
     mortality, travel = units.mortality, units.travel
@@ -192,10 +258,32 @@ def _reservation(
 def reservation_value(
     payoffs: ArrayLike, weights: ArrayLike, discount: float, income: float = 0.0
 ) -> float:
-    """Return the lowest payoff worth accepting, when offers come one at a time.
+    r"""Find the lowest payoff x worth accepting, when offers come one at a time. See Chapter 10.
 
-    Each refusal earns ``income`` and multiplies all that follows by ``discount``. ``weights`` are
-    the offers' relative chances. In McCall's job search a wage w pays w / (1 - discount).
+    .. math:: x = \text{income} + \text{discount} \cdot \langle \max(\text{payoff}, x) \rangle
+
+    Parameters
+    ----------
+    payoffs : array
+        In McCall's job search, a wage w pays w / (1 - discount).
+    weights : array
+        The offers' relative chances.
+    discount : float
+        What each refusal multiplies all that follows by. At least 0, and less than 1.
+    income : float
+        What each refusal earns.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    Roll a die until you like it, and lose a tenth of the prize for each further roll:
+
+    >>> import mateforage_lib as mf
+    >>> round(mf.classical.reservation_value([1, 2, 3, 4, 5, 6], [1] * 6, discount=0.9), 2)
+    4.12
     """
     offers, chances = grid("payoffs", payoffs), grid("weights", weights, low=0)
     if chances.size != offers.size or chances.sum() == 0:
@@ -213,10 +301,28 @@ def reservation_value(
 
 
 def reservation(world: World) -> Rule:
-    """See each candidate's quality at once, and accept the first that beats searching on.
+    r"""Value a chooser who sees each candidate's quality at once. Chapter 10 derives her rule.
 
-    No chooser who must listen can do better. Looking must cost something, so ``travel_time``
-    must be positive and ``eta`` finite: otherwise the chooser holds out for the top reward.
+    No chooser who must listen can do better. With a travel time d, she accepts any reward from x up:
+
+    .. math:: x = e^{-d/\eta}\, V, \qquad V = \langle \max(R, x) \rangle
+
+    Parameters
+    ----------
+    world : World
+        Looking must cost something, so ``travel_time`` must be positive and ``eta`` finite.
+        Otherwise she would hold out for the top reward.
+
+    Returns
+    -------
+    Rule
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> rule = mf.classical.reservation(mf.World(beta=1, eta=100, travel_time=1))
+    >>> round(rule.reservation, 3), round(rule.value, 3)
+    (0.927, 0.937)
     """
     units = natural_units(world)
     require_mortal(units, "the reservation rule")

@@ -25,10 +25,30 @@ __all__ = ["simulate", "sweep", "trace"]
 def simulate(
     world: World, strategy: Strategy, mates: int = 5, n: int = 100_000, seed: Seed = 0
 ) -> Estimate:
-    """Simulate ``n`` searches, each among its own ``mates`` random candidates.
+    """Simulate searches, each among its own few random candidates, as in Chapter 11.
 
-    ``mates`` runs from 2 to 100,000, and ``eta / beta`` must be at most 1e5. With more than two
-    mates, ``leave`` must be at most -1e-4. A seed gives the same result on any number of threads.
+    Parameters
+    ----------
+    world : World
+        ``eta / beta`` must be at most 1e5.
+    strategy : Strategy
+        With more than two mates, ``leave`` must be at most -1e-4.
+    mates : int
+        From 2 to 100,000.
+    n : int
+        The number of searches.
+    seed : int, Generator or None
+
+    Returns
+    -------
+    Estimate
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> world, strategy = mf.World(beta=1, eta=100), mf.Strategy(leave=-0.5, commit=4)
+    >>> [round(mf.n_mate.simulate(world, strategy, mates).value, 2) for mates in (2, 5, 50)]
+    [0.69, 0.81, 0.87]
     """
     units = natural_units(world)
     grids = threshold_grids(instance("strategy", strategy, Strategy).leave, strategy.commit)
@@ -62,11 +82,30 @@ def sweep(
     n: int = 20_000,
     seed: Seed = 0,
 ) -> Sweep | list[Sweep]:
-    """Simulate ``n`` searches for every pair of thresholds on a grid.
+    """Simulate every pair of thresholds on a grid, as in Chapter 11.
 
-    Given a list of worlds, return a list of sweeps. One search serves every commit threshold,
-    and every world with the same ``shape`` and ``travel_time / beta``, so cost grows mainly with
-    the number of leave thresholds.
+    One search serves every commit threshold, and every world with the same ``shape`` and
+    ``travel_time / beta``, so the cost grows mainly with the number of leaving thresholds.
+
+    Parameters
+    ----------
+    world : World or list of World
+    leave, commit : array
+        The thresholds θℓ and θs.
+    mates, n, seed
+        As in :func:`simulate`, whose limits hold here too.
+
+    Returns
+    -------
+    Sweep or list of Sweep
+        A list, if given a list of worlds.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> world = mf.World(beta=1, eta=100)
+    >>> mf.n_mate.sweep(world, leave=[-0.5, -10], commit=[0.5, 5, 50], mates=10).best
+    Strategy(leave=-0.5, commit=5.0)
     """
     worlds, grids = world_list(world), threshold_grids(leave, commit)
     found, _ = remembered_estimates.sweep([*map(natural_units, worlds)], *grids, mates, n, seed)
@@ -82,7 +121,27 @@ def trace(
     *,
     qualities: ArrayLike | None = None,
 ) -> Trace:
-    """Return one search in full. ``qualities`` sets the true λ of the first candidates."""
+    """Follow one search among several mates, and keep all that happens in it, as in Chapter 11.
+
+    Parameters
+    ----------
+    world, strategy, mates, seed
+        As in :func:`simulate`.
+    qualities : array, optional
+        The true λ of the first candidates, in place of the random ones.
+
+    Returns
+    -------
+    Trace
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> world, strategy = mf.World(beta=1, eta=100), mf.Strategy(leave=-1, commit=5)
+    >>> trace = mf.n_mate.trace(world, strategy, mates=3, qualities=[0.1, 0.5, 0.2])
+    >>> [visit.mate for visit in trace.visits]  # She goes back to those that she has left.
+    [0, 1, 2, 0, 1]
+    """
     units, leave = natural_units(world), instance("strategy", strategy, Strategy).leave
     mates = remembered_estimates.check_mates(units, leave, mates)
     return traces.trace(world, strategy, seed, qualities, mates)

@@ -1,11 +1,4 @@
-"""Real courtships: read scored visits, fit the model to them, and compare it with its rivals.
-
-::
-
-    visits = mf.observed.read("events.csv")
-    mf.observed.fit(visits)
-    mf.observed.compare(visits)
-"""
+"""Real courtships: read scored visits, fit the model to them, and compare it with its rivals."""
 
 from ._observed.comparison import Comparison, compare
 from ._observed.fitting import Fit, fit

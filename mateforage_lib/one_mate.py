@@ -1,12 +1,7 @@
 """One mate at a time: the rival is the population, and leaving brings a fresh candidate.
 
-A *rule* is a :class:`~mateforage_lib.Strategy`, a :class:`Boundaries` or an optimal
-:class:`~mateforage_lib.optimal.Policy`. The ``strategy`` of :func:`solve`, :func:`courtship`,
-:func:`simulate`, :func:`distributions` and :func:`courtship_table` can be any rule. For a chooser
-who is mistaken about her world, find her boundaries in the world that she believes in::
-
-    rule = mf.one_mate.boundaries(believed_world, strategy, counts=400)
-    mf.one_mate.solve(true_world, rule)
+Most functions here take any *rule*: a ``Strategy``, some :class:`Boundaries`, or the ``Policy``
+of ``optimal.solve``.
 """
 
 import math
@@ -58,10 +53,33 @@ __all__ = [
 
 
 def boundaries(world: World, strategy: Strategy, counts: int = 20) -> Boundaries:
-    """Return the times at which ρ meets each threshold, for counts 0 to ``counts - 1``.
+    r"""Turn two thresholds into listening times. Chapter 3 derives them.
 
-    As a rule of their own, these commit at the last count. A few hundred counts usually make
-    them the same rule as the strategy: compare the two with :func:`solve`.
+    After k signals, the time t of each boundary solves
+
+    .. math:: \rho(\alpha + k,\ \beta + t) = \theta
+
+    Parameters
+    ----------
+    world : World
+        The world that she believes in. Use the result in another, and she is a mistaken chooser.
+    strategy : Strategy
+    counts : int
+        How many counts to list, from 0. As a rule of their own, the boundaries commit at the last.
+        A few hundred usually make them the same rule as the strategy.
+
+    Returns
+    -------
+    Boundaries
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> rule = mf.one_mate.boundaries(mf.World(1, 100), mf.Strategy(-1, 3), counts=4)
+    >>> rule.leave.round(2)  # When she leaves, after 0, 1, 2 or 3 signals.
+    array([0.69, 2.28, 3.79, 5.25])
+    >>> rule.commit.round(2)  # One signal can never win her.
+    array([0.  , 0.  , 0.47, 1.51])
     """
     instance("world", world, World)
     instance("strategy", strategy, Strategy)
@@ -74,10 +92,27 @@ def boundaries(world: World, strategy: Strategy, counts: int = 20) -> Boundaries
 
 
 def courtship(world: World, strategy: OneMateRule, quality: ArrayLike) -> Courtship:
-    """Return the exact chances of each outcome with a candidate whose true λ is ``quality``.
+    """Find the exact chances of each end of a courtship, at a known quality. See Chapter 4.
 
-    An array of qualities gives arrays, right to 1e-8, by reweighting one walk. Only a quality
-    that is far too rare in this world gets a walk of its own.
+    Parameters
+    ----------
+    world : World
+    strategy : Strategy, Boundaries or Policy
+    quality : float or array
+        The candidate's true λ. An array costs little more than one number, unless it holds
+        qualities that are far too rare in this world.
+
+    Returns
+    -------
+    Courtship
+        The chances Pₛ, Pℓ and of running out of time, right to 1e-8.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> world, strategy = mf.World(beta=1, eta=100), mf.Strategy(leave=-1, commit=5)
+    >>> mf.one_mate.courtship(world, strategy, quality=[0.5, 1, 2, 4]).p_commit.round(2)
+    array([0.02, 0.32, 0.72, 0.93])
     """
     units = natural_units(world, for_rewards=False)
     corridor, qualities = corridor_of(units, strategy), finite_array("quality", quality, low=0)
@@ -87,26 +122,51 @@ def courtship(world: World, strategy: OneMateRule, quality: ArrayLike) -> Courts
 
 
 def exits(world: World, rule: OneMateRule) -> Exits:
-    r"""List every way in which one courtship with a random candidate ends, leaving out mortality.
+    r"""List how a courtship of a random candidate can end, if nobody dies. See Chapter 7.
 
     Multiply ``probability`` by ``np.exp(-time / world.eta)`` to put mortality back. A path's
     chance depends on quality only through :math:`\lambda^k e^{-\lambda t}`, so the rows can be
     reweighted for any candidate: the factor is
     ``world.prior.update(count, time).pdf(quality) / world.prior.pdf(quality)``.
 
-    Without mortality a courtship can be long, so ``commit - leave`` must be under 198 / √shape.
+    Parameters
+    ----------
+    world : World
+    rule : Strategy, Boundaries or Policy
+        Without mortality a courtship can be long, so ``commit - leave`` must be under 198 / √shape.
+
+    Returns
+    -------
+    Exits
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> exits = mf.one_mate.exits(mf.World(1, 100), mf.Strategy(-1, 5))
+    >>> print(f"She accepts {exits.probability[exits.committed].sum():.0%} of candidates")
+    She accepts 28% of candidates
     """
     units = natural_units(world, for_rewards=False)
     return every_exit(units, corridor_of(units._replace(lifetime=math.inf), rule, "rule"))
 
 
 def solve(world: World, strategy: OneMateRule) -> Solution:
-    r"""Return the exact value of a rule, with no sampling and no time step.
+    r"""Find the exact value of a rule, with no sampling and no time step. Chapter 4 derives it.
 
     .. math:: V = \frac{\langle P_s R \rangle}{1 - e^{-d/\eta} \langle P_\ell \rangle}
 
-    The averages are over the population, and d is the travel time. V is right to 1e-7 relative,
-    or to 1e-12 of the largest reward where V is tiny.
+    Pₛ and Pℓ are the chances of committing to a candidate and of leaving him, R is his reward, and
+    d is the travel time. The averages are over the population. Chapter 7 explains the method.
+
+    Parameters
+    ----------
+    world : World
+    strategy : Strategy, Boundaries or Policy
+
+    Returns
+    -------
+    Solution
+        V is right to 1e-7 relative, or to 1e-12 of the largest reward where V is tiny.
 
     Raises
     ------
@@ -114,6 +174,14 @@ def solve(world: World, strategy: OneMateRule) -> Solution:
         If the thresholds are so far apart, and ``eta`` so large, that the work would take more
         than about a minute. ``commit - leave`` up to 1900 / √shape is always accepted, and
         with the default shape so are all thresholds if ``eta / beta`` is at most 1e5.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> world = mf.World(beta=1, eta=100)
+    >>> solution = mf.one_mate.solve(world, mf.Strategy(leave=-1, commit=2))
+    >>> round(solution.value, 4), round(world.baseline, 4)
+    (0.8228, 0.5708)
     """
     units = natural_units(world)
     return as_solution(units, search.solve(units, corridor_of(units, strategy)))
@@ -130,11 +198,30 @@ def sweep(
 def sweep(
     world: World | Sequence[World], leave: ArrayLike, commit: ArrayLike, *, tolerance: float = 1e-7
 ) -> Sweep | list[Sweep]:
-    """Solve every pair of thresholds on a grid.
+    """Solve every pair of thresholds on a grid, as for the maps of Chapter 4.
 
-    Given a list of worlds, return a list of sweeps. Worlds with the default reward and the same
-    shape share all their work, so several cost little more than one. ``tolerance`` bounds the
-    relative error of the values: raising it, up to 0.1, stops long courtships sooner.
+    Parameters
+    ----------
+    world : World or list of World
+        Worlds with the default reward and the same shape share all their work, so several cost
+        little more than one.
+    leave, commit : array
+        The thresholds θℓ and θs, in any order.
+    tolerance : float
+        Bounds the relative error of the values. A larger one, up to 0.1, is quicker.
+
+    Returns
+    -------
+    Sweep or list of Sweep
+        A list, if given a list of worlds.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> sweep = mf.one_mate.sweep(mf.World(1, 100), leave=[-0.1, -1, -10], commit=[5, 50])
+    >>> sweep.gain.round(2)  # A row for each commit threshold.
+    array([[ 0.31,  0.27,  0.07],
+           [ 0.07, -0.01, -0.22]])
     """
     worlds, grids = world_list(world), threshold_grids(leave, commit)
     tolerance = between("tolerance", tolerance, search.TOLERANCE, 0.1)
@@ -144,20 +231,59 @@ def sweep(
 
 
 def best_strategy(world: World) -> Strategy:
-    """Return the thresholds with the highest value, found by a grid search that then zooms in.
+    """Find the thresholds with the highest value, by a grid that then zooms in. See Chapter 9.
 
-    If the value keeps rising as θℓ approaches 0, ``leave`` is -1e-6, the nearest to 0 allowed.
-    If it is best to commit on any first signal, every θs below some limit is as good, and
-    ``commit`` is the lowest allowed, 1e-6. The search covers -100 ≤ θℓ and θs ≤ 1000.
+    The search covers -100 ≤ θℓ and θs ≤ 1000.
+
+    Parameters
+    ----------
+    world : World
+
+    Returns
+    -------
+    Strategy
+        If the value keeps rising as θℓ approaches 0, ``leave`` is -1e-6, the nearest to 0 allowed.
+        If it is best to commit on any first signal, every θs below some limit is as good, and
+        ``commit`` is the lowest allowed, 1e-6.
+
+    Examples
+    --------
+    Once leaving costs time, it no longer pays to be as fickle as possible:
+
+    >>> import mateforage_lib as mf
+    >>> mf.one_mate.best_strategy(mf.World(beta=1, eta=100)).leave
+    -1e-06
+    >>> round(mf.one_mate.best_strategy(mf.World(beta=1, eta=100, travel_time=1)).leave, 1)
+    -0.6
     """
     return best_thresholds(natural_units(world))
 
 
 def simulate(world: World, strategy: OneMateRule, n: int = 100_000, seed: Seed = 0) -> Estimate:
-    """Simulate ``n`` independent searches, from event to event.
+    """Simulate searches from event to event. Chapter 7 checks :func:`solve` with it.
 
-    A seed gives the same result on any number of threads. Where ``leave[0]`` is 0, each glance
-    lasts 1e-9·β, so ``mean_visits`` is huge and not infinite.
+    Parameters
+    ----------
+    world : World
+    strategy : Strategy, Boundaries or Policy
+        Where ``leave[0]`` is 0, each glance lasts 1e-9·β, so ``mean_visits`` is huge and not
+        infinite.
+    n : int
+        The number of independent searches.
+    seed : int, Generator or None
+
+    Returns
+    -------
+    Estimate
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> world, strategy = mf.World(beta=1, eta=100), mf.Strategy(leave=-1, commit=2)
+    >>> found = mf.one_mate.simulate(world, strategy, n=10_000)
+    >>> exact = mf.one_mate.solve(world, strategy)
+    >>> print(f"{found.value:.3f} ± {found.stderr:.3f}, against {exact.value:.3f}")
+    0.825 ± 0.002, against 0.823
     """
     units = natural_units(world)
     corridor, n = corridor_of(units, strategy), whole("n", n, 1)
@@ -170,23 +296,81 @@ def simulate(world: World, strategy: OneMateRule, n: int = 100_000, seed: Seed =
 def trace(
     world: World, strategy: Strategy, seed: Seed = 0, *, qualities: ArrayLike | None = None
 ) -> Trace:
-    """Return one search in full.
+    """Follow one search, and keep all that happens in it, as in Chapter 3.
 
-    A seed gives the same candidates, signals and lifetime under every strategy. ``qualities``
-    sets the true λ of the first candidates, in place of the random ones.
+    Parameters
+    ----------
+    world : World
+    strategy : Strategy
+    seed : int, Generator or None
+        A number gives the same candidates, signals and lifetime under every strategy.
+    qualities : array, optional
+        The true λ of the first candidates, in place of the random ones.
+
+    Returns
+    -------
+    Trace
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> world, strategy = mf.World(beta=1, eta=100), mf.Strategy(leave=-1, commit=5)
+    >>> trace = mf.one_mate.trace(world, strategy, qualities=[0.1, 0.3, 4])
+    >>> [visit.outcome for visit in trace.visits]
+    ['leave', 'leave', 'commit']
     """
     return traces.trace(world, strategy, seed, qualities, None)
 
 
 def distributions(world: World, strategy: OneMateRule) -> Distributions:
-    """Return the exact distributions of courtship length, signals, visits and chosen quality."""
+    """Find the exact distributions of what an observer could record, as in Chapter 13.
+
+    Parameters
+    ----------
+    world : World
+    strategy : Strategy, Boundaries or Policy
+
+    Returns
+    -------
+    Distributions
+        Of a courtship's length and signals, the number of visits, and the chosen mate's quality.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> found = mf.one_mate.distributions(mf.World(1, 100), mf.Strategy(-1, 5))
+    >>> print(f"{found.quality_cdf(1):.0%} of chosen mates are below the average quality")
+    12% of chosen mates are below the average quality
+    """
     return Distributions(world, strategy)
 
 
 def courtship_table(
     world: World, strategy: OneMateRule, n: int = 100, seed: Seed = 0
 ) -> CourtshipTable:
-    """Simulate the searches of ``n`` animals, and return a tidy table with a row per courtship."""
+    """Simulate an experiment, with a row for each courtship, as in Chapter 13.
+
+    Parameters
+    ----------
+    world : World
+    strategy : Strategy, Boundaries or Policy
+        It must make few enough visits for the table to have at most about 20 million rows.
+    n : int
+        The number of animals, each of which makes one whole search.
+    seed : int, Generator or None
+
+    Returns
+    -------
+    CourtshipTable
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> table = mf.one_mate.courtship_table(mf.World(1, 100), mf.Strategy(-1, 5), n=1000)
+    >>> chosen = table["quality"][table["outcome"] == "commit"]
+    >>> print(f"Mean quality: {table['quality'].mean():.1f} met, {chosen.mean():.1f} chosen")
+    Mean quality: 1.0 met, 2.1 chosen
+    """
     units = natural_units(world, for_rewards=False)
     corridor, n = corridor_of(units, strategy), whole("n", n, 1)
     mean_visits = search.solve(units, corridor).mean_visits

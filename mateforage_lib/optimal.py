@@ -11,12 +11,34 @@ __all__ = ["Policy", "simulate", "solve"]
 
 
 def solve(world: World) -> Policy:
-    """Return the policy with the highest value, which is right to 1e-4 relative.
+    r"""Find the policy with the highest value. Chapter 10 derives it.
 
-    This is policy iteration. Backward induction finds the best reply to the current worth of
-    leaving, the exact solver values that reply, and the two alternate. The counts considered are
-    doubled until the value stands still. The reward must be non-decreasing with a positive mean,
-    and ``eta / beta`` at most 1e4.
+    At each count and time she takes the best of committing, leaving and listening on:
+
+    .. math:: W = \max\left(\langle R \rangle_\text{belief},\ e^{-d/\eta}\, V,\
+              W_\text{listen}\right)
+
+    Here d is the travel time. Backward induction finds the best reply to a value V, the exact
+    solver values that reply, and the two alternate. The counts considered are doubled until V
+    stands still.
+
+    Parameters
+    ----------
+    world : World
+        Its reward must never fall, and must have a positive mean. ``eta / beta`` is at most 1e4.
+
+    Returns
+    -------
+    Policy
+        Its value is right to 1e-4 relative.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> world = mf.World(beta=1, eta=100, travel_time=1)
+    >>> thresholds = mf.one_mate.solve(world, mf.one_mate.best_strategy(world))
+    >>> round(mf.optimal.solve(world).value, 3), round(thresholds.value, 3)
+    (0.845, 0.829)
     """
     units = natural_units(world)
     leave, commit, measures = best_policy(units)
@@ -25,6 +47,28 @@ def solve(world: World) -> Policy:
 
 
 def simulate(world: World, policy: Policy, n: int = 100_000, seed: Seed = 0) -> Estimate:
-    """Simulate ``n`` searches that follow a policy, as ``one_mate.simulate`` does for any rule."""
+    """Simulate searches that follow a policy of Chapter 10, as ``one_mate.simulate`` does.
+
+    Parameters
+    ----------
+    world : World
+        It need not be the policy's own, but ``eta`` must be finite.
+    policy : Policy
+    n : int
+        The number of searches.
+    seed : int, Generator or None
+
+    Returns
+    -------
+    Estimate
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> world = mf.World(beta=1, eta=100, travel_time=1)
+    >>> found = mf.optimal.simulate(world, mf.optimal.solve(world), n=10_000)
+    >>> print(f"{found.value:.3f} ± {found.stderr:.3f}")
+    0.843 ± 0.003
+    """
     require_mortal(natural_units(world), "simulating a policy")
     return one_mate.simulate(world, instance("policy", policy, Policy), n, seed)

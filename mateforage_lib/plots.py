@@ -21,7 +21,20 @@ _SERIES = [INDIGO, GOLD, PLUM, GREY, "#3A9BC7", "#882255", "#858526"]
 
 
 def use_style() -> None:
-    """Give later matplotlib figures the book's look, with an opaque background for dark mode."""
+    """Give later Matplotlib figures the book's look, as Chapter 1 does in its first cell.
+
+    Their background is opaque, so that they can be read in dark mode.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> import matplotlib.pyplot as plt
+    >>> mf.plots.use_style()
+    >>> figure, axes = plt.subplots()
+    >>> (line,) = axes.plot([0, 1], [0, 1])
+    >>> line.get_color() == mf.plots.INDIGO
+    True
+    """
     plt.rcParams.update(
         {
             "figure.figsize": (7.0, 3.6),

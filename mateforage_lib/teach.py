@@ -29,7 +29,8 @@ _RIVALS = {
 def check(name: str, function: Callable[..., Any], strict: bool = False) -> None:
     """Try your answer to a coding exercise on a few cases, and print a verdict with a hint.
 
-    An answer that is still running after five seconds is stopped.
+    Every chapter has such an exercise, from Chapter 1 on. An answer that is still running after
+    five seconds is stopped.
 
     Parameters
     ----------
@@ -40,6 +41,14 @@ def check(name: str, function: Callable[..., Any], strict: bool = False) -> None
     strict : bool
         Raise ``AssertionError`` unless the function is right. By default a wrong or unfinished
         answer raises nothing, so the rest of the notebook still runs.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> def more_signals(j, k, t, span, beta):
+    ...     pass
+    >>> mf.teach.check("more_signals", more_signals)
+    Nothing to check yet. Replace the ... with your code, and return the result.
     """
     exercises = registry()
     if instance("name", name, str) not in exercises:
@@ -61,7 +70,7 @@ def game(
     rounds: int = 30,
     seed: Seed = 0,
 ) -> "Widget":
-    """Return the game "You are the chooser". Show it by making it the last line of a cell.
+    """Make the game "You are the chooser", in which a player faces the choice of Chapter 1.
 
     The player hears candidates one at a time, and leaves or commits. Each opponent meets the
     same candidates, signals and deadline. All rounds are computed here, so playing needs no kernel.
@@ -76,8 +85,20 @@ def game(
         The opponents: one to five named strategies. The default has four, suited to its world.
     rounds : int
         From 1 to 200.
-    seed : int or Generator
-        Everyone who uses the same seed plays the same rounds.
+    seed : int, Generator or None
+        Everyone who uses the same number plays the same rounds.
+
+    Returns
+    -------
+    widget
+        Show it by making it the last line of a cell.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> short_life = mf.World(beta=1, eta=15, travel_time=1)
+    >>> mf.teach.game(short_life, {"Hasty": mf.Strategy(-0.5, 1)}, rounds=5, seed=7)
+    <Game: You are the chooser>
     """
     # Checking an exercise should not wait for the widget libraries to load.
     from ._widgets.game import Game

@@ -21,7 +21,27 @@ __all__ = ["simulate", "sweep", "trace"]
 
 
 def simulate(world: World, strategy: Strategy, n: int = 100_000, seed: Seed = 0) -> Estimate:
-    """Simulate ``n`` searches, each between its own two random candidates."""
+    """Simulate searches, each between its own two random candidates, as in Chapter 5.
+
+    Parameters
+    ----------
+    world : World
+    strategy : Strategy
+    n : int
+        The number of searches.
+    seed : int, Generator or None
+
+    Returns
+    -------
+    Estimate
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> found = mf.two_mate.simulate(mf.World(1, 100), mf.Strategy(-0.5, 2), n=10_000)
+    >>> print(f"{found.value:.3f} ± {found.stderr:.3f}")
+    0.695 ± 0.001
+    """
     return n_mate.simulate(world, strategy, 2, n, seed)
 
 
@@ -40,12 +60,57 @@ def sweep(
     n: int = 20_000,
     seed: Seed = 0,
 ) -> Sweep | list[Sweep]:
-    """Simulate ``n`` searches for every pair of thresholds, in one world or in a list of them."""
+    """Simulate every pair of thresholds on a grid, as for the maps of Chapter 5.
+
+    Parameters
+    ----------
+    world : World or list of World
+    leave, commit : array
+        The thresholds θℓ and θs. The cost grows mainly with the number of leaving thresholds.
+    n : int
+        The number of searches for each pair.
+    seed : int, Generator or None
+
+    Returns
+    -------
+    Sweep or list of Sweep
+        A list, if given a list of worlds.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> sweep = mf.two_mate.sweep(mf.World(1, 100), leave=[-0.5, -10], commit=[2, 100])
+    >>> sweep.gain.round(2)  # A row for each commit threshold.
+    array([[ 0.12,  0.07],
+           [-0.28, -0.33]])
+    """
     return n_mate.sweep(world, leave, commit, 2, n, seed)
 
 
 def trace(
     world: World, strategy: Strategy, seed: Seed = 0, *, qualities: ArrayLike | None = None
 ) -> Trace:
-    """Return one search in full. ``qualities`` sets the two mates' true λ."""
+    """Follow one search between two mates, and keep all that happens in it, as in Chapter 5.
+
+    Parameters
+    ----------
+    world : World
+    strategy : Strategy
+    seed : int, Generator or None
+    qualities : array, optional
+        The two mates' true λ, in place of the random ones.
+
+    Returns
+    -------
+    Trace
+
+    Examples
+    --------
+    An eager chooser can commit on arrival, to a mate whom she has never heard:
+
+    >>> import mateforage_lib as mf
+    >>> trace = mf.two_mate.trace(mf.World(1, 100), mf.Strategy(-0.3, 0.1), qualities=[0, 2])
+    >>> [(visit.mate, len(visit.signals), visit.outcome) for visit in trace.visits]
+    [(0, 0, 'leave'), (1, 0, 'commit')]
+    """
     return n_mate.trace(world, strategy, 2, seed, qualities=qualities)

@@ -70,6 +70,15 @@ function saveFile(download, base64) {
   makeElement("a", { href, download }).click();
 }
 
+// An address such as api.html#mateforage_lib.World belongs on the page of that name's module.
+function followLibraryName() {
+  const name = document.getElementById(location.hash.slice(1))?.closest(".mf-name");
+  const link = name?.querySelector("a");
+  if (link) location.replace(link.href.split("#")[0] + location.hash);
+}
+addEventListener("DOMContentLoaded", followLibraryName);
+addEventListener("hashchange", followLibraryName);
+
 // Paper is white, whatever the theme on the screen.
 let screenTheme = null;
 function printing(now) {

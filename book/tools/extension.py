@@ -29,14 +29,14 @@ from .exports.address import find_address
 from .exports.lite import build_lite
 from .exports.notebooks import Exporter
 from .exports.wheel import LATEST_WHEEL, build_wheel
-from .pages import layout, links, scripts
+from .pages import layout, library_reference, links, scripts
 from .pages.completeness import missing_parts
 from .pages.glossary import install_glossary
 from .pages.launch_bar import add_launch_bar, wrap_downloads
 from .pages.live_cells import install_live_cells
 from .pages.mentions import find_targets, link_mentions
 from .pages.numbering import number_chapters
-from .project import BIBLIOGRAPHY, CONTENTS, OWN_PAGES, REFERENCES_PAGE, is_notebook
+from .project import BIBLIOGRAPHY, CONTENTS, LIBRARY_PAGE, OWN_PAGES, REFERENCES_PAGE, is_notebook
 from .site import announce, require_html
 
 _LOGGER = logging.getLogger(__name__)
@@ -112,6 +112,8 @@ class _Build:
             source[0], formats = json.dumps(notebook), _READ_AS_JSON
         elif page == REFERENCES_PAGE:
             source[0] = links.insert_reference_list(source[0], self.references)
+        elif page == LIBRARY_PAGE:
+            source[0] = library_reference.insert_names(source[0])
         # MyST-NB picks its reader by suffix alone, so it must be told afresh for each page.
         settings = app.env.mystnb_config  # type: ignore[attr-defined]
         app.env.mystnb_config = settings.copy(custom_formats=formats)  # type: ignore[attr-defined]
@@ -183,6 +185,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("env-get-outdated", build.outdated)
     app.connect("env-before-read-docs", build.run_chapters)
     app.connect("source-read", build.substitute_source)
+    app.connect("autodoc-process-docstring", library_reference.link_chapters)
     app.connect("doctree-read", build.lay_out, priority=400)
     app.connect("env-get-updated", number_chapters, priority=900)
     app.connect("build-finished", build.finish)

@@ -6,6 +6,7 @@ ROOT = Path(__file__).resolve().parents[2]
 SITE = ROOT / "_build" / "html"
 CACHE = ROOT / ".cache"
 GLOSSARY_PAGE = "book/glossary"
+LIBRARY_PAGE = "book/api"
 REFERENCES_PAGE = "book/references"
 BIBLIOGRAPHY = "book/references.bib"
 # In the site: the title of each page, in reading order. Only a build that passed writes it.

@@ -46,21 +46,41 @@ def strategy_map(
     colorbar: bool = True,
     **colors: Any,
 ) -> Axes:
-    """Colour a sweep's plane of strategies, by default with ΔR and with a star on the best.
+    """Colour a sweep's plane of strategies, by default with ΔR and a star on the best.
 
-    The ticks read as thresholds. To draw more on the returned axes, give log₁₀(−θℓ) and log₁₀ θs.
+    Chapter 4 explains how to read such a map.
 
     Parameters
     ----------
     sweep : Sweep
+    ax : Axes, optional
+        Where to draw. The default is a new figure.
     values : array, optional
-        Something else to show, indexed like ``sweep.gain``. ``label`` names it on the colour bar.
+        Something else to show, indexed like ``sweep.gain``.
+    label : str, optional
+        The name on the colour bar.
     names : dict of str to Strategy, optional
-        Words to write at some strategies. With ``dots``, each goes under a dot.
+        Words to write at some strategies.
+    dots : bool
+        Put each of those words under a dot.
     limit : float, optional
         The colours run from ``-limit`` to ``limit``, by default the largest size shown.
+    colorbar : bool
     **colors
         Matplotlib's ``cmap``, ``vmin`` and ``vmax``, in place of that scale.
+
+    Returns
+    -------
+    Axes
+        The ticks read as thresholds. To draw more on it, give log₁₀(−θℓ) and log₁₀ θs.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> sweep = mf.one_mate.sweep(mf.World(1, 100), [-0.1, -1, -10], [0.5, 5, 50])
+    >>> axes = mf.plots.strategy_map(sweep, values=sweep.p_mate, label="mates", cmap="Greys")
+    >>> axes.collections[0].get_array()[:, 0].round(2).tolist()  # Its left-hand column.
+    [0.99, 0.95, 0.67]
     """
     if not hasattr(sweep, "best"):
         raise TypeError(f"sweep must be one Sweep, not {type(sweep).__name__}")
@@ -103,7 +123,7 @@ def three_maps(sweeps: Sequence[Any], names: Mapping[str, Any] | None = None) ->
     """Draw up to three worlds' maps with one key, as in the paper's Figures 2 and 3.
 
     The colours show βΔR, always from −0.4 to 0.4, so that any two such figures can be compared.
-    Return the axes of the maps, which are as in :func:`strategy_map`.
+    Chapter 4 and Chapter 5 each have one.
 
     Parameters
     ----------
@@ -111,6 +131,19 @@ def three_maps(sweeps: Sequence[Any], names: Mapping[str, Any] | None = None) ->
         Each needs at least two leaving thresholds and two commit thresholds.
     names : dict of str to Strategy, optional
         Strategies to mark with dots, such as ``mf.NAMED_STRATEGIES``.
+
+    Returns
+    -------
+    list of Axes
+        Each is as in :func:`strategy_map`.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> worlds = [mf.World(beta, eta=100) for beta in (0.1, 1, 10)]
+    >>> sweeps = mf.one_mate.sweep(worlds, [-0.1, -1, -10], [0.5, 5, 50])
+    >>> [axes.get_title().split(": ")[1] for axes in mf.plots.three_maps(sweeps)]
+    ['1,000 signals a lifetime', '100 signals a lifetime', '10 signals a lifetime']
     """
     if not isinstance(sweeps, Sequence) or not all(hasattr(sweep, "best") for sweep in sweeps):
         raise TypeError(

@@ -25,10 +25,9 @@ def short(value: Any) -> str:
 
 
 class Table:
-    """A small table that shows itself when it is the last line of a cell, or is printed. ::
+    """A small table that shows itself when it is the last line of a cell, or is printed.
 
-        table = mf.Table({"Strategy": "", "Mates": ".0%", "Gain": ".3f"})
-        table.add("eager", 0.99, (0.246, 0.002))
+    Chapter 7 compares its methods in one.
 
     Parameters
     ----------
@@ -36,6 +35,19 @@ class Table:
         Each heading, with the format of its numbers, as in an f-string. Words are left as they
         are, and a pair such as ``(0.246, 0.002)`` is a value and its error.
     rows : iterable of rows, optional
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> table = mf.Table({"Strategy": "", "Gain": ".2f"})
+    >>> for name, strategy in mf.NAMED_STRATEGIES.items():
+    ...     table.add(name, mf.one_mate.solve(mf.World(1, 100), strategy).gain)
+    >>> table
+    Strategy   Gain
+    balanced   0.31
+       eager   0.25
+     patient  −0.05
+    reserved  −0.35
     """
 
     def __init__(self, columns: Mapping[str, str], rows: Iterable[Iterable[Any]] = ()) -> None:

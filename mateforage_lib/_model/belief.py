@@ -23,14 +23,23 @@ from .log_odds import evaluate
 
 @dataclass(frozen=True)
 class Belief:
-    """A gamma distribution over a candidate's quality λ, or an array of them.
+    r"""A gamma distribution over a candidate's quality λ, or an array of them. See Chapter 2.
+
+    .. math:: p(\lambda) = \frac{b^a}{\Gamma(a)} \lambda^{a - 1} e^{-b\lambda}
 
     Parameters
     ----------
     shape : float or array
-        The prior's shape plus the signals heard. Positive.
+        a: the prior's shape plus the signals heard. Positive.
     rate : float or array
-        The prior's rate β plus the time spent listening. Positive.
+        b: the prior's rate β plus the time spent listening. Positive.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> belief = mf.Belief(shape=1, rate=1).update(signals=2, time=4)
+    >>> belief, belief.mean
+    (Belief(shape=3.0, rate=5.0), 0.6)
     """
 
     shape: Numbers
@@ -54,9 +63,17 @@ class Belief:
         return self.shape / self.rate
 
     def update(self, signals: ArrayLike = 0, time: ArrayLike = 0.0) -> "Belief":
-        """Return the belief after ``signals`` more signals in ``time`` more listening.
+        """Apply Bayes' rule: k signals in a time t turn (a, b) into (a + k, b + t).
 
-        Arrays broadcast, and give an array of beliefs.
+        Parameters
+        ----------
+        signals : int or array
+        time : float or array
+            Arrays broadcast, and give an array of beliefs.
+
+        Returns
+        -------
+        Belief
         """
         heard = (
             whole_array("signals", signals) if is_array(signals) else whole("signals", signals, 0)
@@ -75,13 +92,34 @@ class Belief:
 
 
 def log_odds(belief: Belief, rival: Belief) -> Numbers:
-    r"""Return ρ, the log-odds that a candidate beats its rival, averaged over the rival's quality.
+    r"""Find the score ρ: the log-odds that a candidate beats his rival. Chapter 2 derives it.
 
     .. math:: \rho = \int_0^\infty p_\text{rival}(\lambda_0)
               \ln\frac{P(\lambda > \lambda_0)}{P(\lambda < \lambda_0)}\,d\lambda_0
 
-    The result is right to 1e-9, relative once it exceeds 1, for counts up to 100,000. Swapping
-    the arguments does not simply change the sign. Arrays of beliefs broadcast.
+    Swapping the arguments does not simply change the sign.
+
+    Parameters
+    ----------
+    belief : Belief
+        About the candidate.
+    rival : Belief
+        About another candidate, or the population. Arrays of beliefs broadcast.
+
+    Returns
+    -------
+    float or array
+        ρ, right to 1e-9, relative once it exceeds 1, for counts up to 100,000.
+
+    Examples
+    --------
+    After two minutes, she needs two signals to think well of him:
+
+    >>> import mateforage_lib as mf
+    >>> population = mf.Belief(shape=1, rate=1)
+    >>> beliefs = population.update(signals=[0, 1, 2, 3], time=2)
+    >>> mf.log_odds(beliefs, rival=population).round(2)
+    array([-2.55, -0.69,  0.86,  2.35])
     """
     instance("belief", belief, Belief)
     shape, rival_shape = broadcast(

@@ -16,9 +16,19 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Courtship(Summary):
-    """The chances that one courtship ends in commitment, in leaving, or with time running out.
+    """The chances of the three ends of one courtship, from ``one_mate.courtship``. See Chapter 4.
 
-    ``p_commit``, ``p_leave`` and ``p_death`` have the shape of the quality that was given.
+    Attributes
+    ----------
+    p_commit, p_leave, p_death : float or array
+        She commits, leaves, or runs out of time. They have the shape of the quality that was given.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> ends = mf.one_mate.courtship(mf.World(1, 100), mf.Strategy(-1, 2), quality=1)
+    >>> round(ends.p_commit, 3), round(ends.p_leave, 3), round(ends.p_death, 3)
+    (0.399, 0.59, 0.011)
     """
 
     p_commit: Numbers
@@ -38,7 +48,7 @@ class Courtship(Summary):
 
 @dataclass(frozen=True, eq=False)
 class Exits(Columns):
-    """Every way in which a courtship of a random candidate ends, if time never runs out.
+    """Every way in which a courtship of a random candidate ends, from :func:`exits`. See Chapter 7.
 
     Attributes
     ----------
@@ -50,6 +60,13 @@ class Exits(Columns):
         These add up to 1. She can commit at any moment, so those rows are the nodes of a
         quadrature rule. A sum over them of anything smooth in time is accurate, but a sharp cut
         such as ``time < 2`` is only roughly right: use :func:`distributions` for that.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> exits = mf.one_mate.exits(mf.World(1, 100), mf.Strategy(-1, 2))
+    >>> print(f"A courtship lasts {exits.probability @ exits.time:.2f} minutes on average")
+    A courtship lasts 0.96 minutes on average
     """
 
     count: np.ndarray
@@ -60,7 +77,7 @@ class Exits(Columns):
 
 @dataclass(frozen=True)
 class Solution(Summary):
-    """How well a whole search goes.
+    """How well a whole search goes, from ``one_mate.solve``. Chapter 4 derives it.
 
     Attributes
     ----------
@@ -74,6 +91,13 @@ class Solution(Summary):
         The mean time until the search ends, either way, travel included.
     mean_visits : float
         The mean number of courtships begun, return visits included.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> search = mf.one_mate.solve(mf.World(1, 100), mf.Strategy(-0.1, 5))
+    >>> print(f"{search.p_mate:.0%} mate, after about {search.mean_visits:.0f} visits")
+    95% mate, after about 24 visits
     """
 
     value: float
@@ -97,7 +121,7 @@ class Solution(Summary):
 
 @dataclass(frozen=True)
 class Estimate(Solution):
-    """A simulated :class:`Solution`.
+    """A simulated :class:`Solution`, with its error. Chapter 7 tests that error.
 
     Attributes
     ----------
@@ -106,6 +130,13 @@ class Estimate(Solution):
         lucky search, so a run in which nobody mated does not claim to be exact.
     n : int
         The number of searches.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> found = mf.two_mate.simulate(mf.World(1, 100), mf.Strategy(-1, 2), n=1000)
+    >>> print(f"{found.value:.3f} ± {found.stderr:.3f}")
+    0.689 ± 0.004
     """
 
     stderr: float
@@ -117,7 +148,10 @@ class Estimate(Solution):
 
 @dataclass(frozen=True, eq=False)
 class Policy(Solution):
-    """The Bayes-optimal policy, with the fields of a :class:`~mateforage_lib.Solution`.
+    """The best policy, from :func:`solve`, with the fields of a ``Solution``. See Chapter 10.
+
+    With no travel time it is often best to leave a silent candidate at once. ``leave[0]`` is then
+    0, the value is the limit of ever shorter glances, and ``mean_visits`` is infinite.
 
     Attributes
     ----------
@@ -126,8 +160,12 @@ class Policy(Solution):
         courtship that reaches the last count commits; too few get there to change the value.
         If it is best to take the first candidate unheard, both are ``[inf]``.
 
-    With no travel time it is often best to leave a silent candidate at once. ``leave[0]`` is then
-    0, the value is the limit of ever shorter glances, and ``mean_visits`` is infinite.
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> policy = mf.optimal.solve(mf.World(beta=1, eta=100, travel_time=1))
+    >>> policy.leave[:4].round(1)  # Each signal buys him more of her time.
+    array([0.6, 1.4, 2.1, 2.8])
     """
 
     leave: Array
@@ -139,11 +177,25 @@ class Policy(Solution):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sweep(Summary):
-    """The fields of a :class:`Solution` over a grid, as arrays indexed ``[commit, leave]``.
+    """A map of strategies, from ``sweep``. Chapter 4 draws the paper's.
 
-    ``leave`` and ``commit`` hold the thresholds in the order given. ``stderr`` is zero where the
-    values are exact. Cells of a simulated sweep share their searches, so their errors are
-    correlated, and the best cell's value is biased a little upward.
+    Attributes
+    ----------
+    world : World
+    leave, commit : array
+        The thresholds, in the order given.
+    value, gain, p_mate, mean_time, mean_visits : array
+        As in :class:`Solution`, indexed ``[commit, leave]``.
+    stderr : array
+        Zero where the values are exact. Cells of a simulated sweep share their searches, so their
+        errors are correlated, and the best cell's value is biased a little upward.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> sweep = mf.one_mate.sweep(mf.World(1, 100), leave=[-0.1, -10], commit=[0.5, 5])
+    >>> sweep.best
+    Strategy(leave=-0.1, commit=5.0)
     """
 
     world: World

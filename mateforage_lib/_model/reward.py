@@ -18,7 +18,23 @@ _NEGLIGIBLE = 1e-12
 
 @dataclass(frozen=True)
 class TanhReward:
-    """The paper's saturating reward, R(λ) = c2·tanh(c1·λ). Both constants are positive."""
+    r"""The paper's reward, which levels off as quality rises. Chapter 1 introduces it.
+
+    .. math:: R(\lambda) = c_2 \tanh(c_1 \lambda)
+
+    Parameters
+    ----------
+    c1 : float
+        How soon it levels off. Positive.
+    c2 : float
+        The level. Positive.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> mf.TanhReward(c1=1, c2=1)([0.5, 1, 2, 4]).round(2)
+    array([0.46, 0.76, 0.96, 1.  ])
+    """
 
     c1: float
     c2: float

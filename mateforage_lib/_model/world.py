@@ -16,23 +16,51 @@ _LIFETIME_LIMITS = (1e-3, 1e6)  # On eta / beta.
 
 @dataclass(frozen=True, init=False)
 class World:
-    """The population, the reward and the clock.
+    r"""The population, the reward and the clock. Chapter 1 introduces them.
+
+    Each candidate signals at a steady random rate λ, his *quality*, which is drawn from
+
+    .. math:: p(\lambda) \propto \lambda^{\alpha - 1} e^{-\beta\lambda}
 
     Parameters
     ----------
     beta : float
-        Qualities follow Gamma(``shape``, rate ``beta``). With the default shape, ``1 / beta`` is
-        the mean signal rate, so a large ``beta`` is a signal-poor world.
+        β. With the default shape, ``1 / beta`` is the mean signal rate, so a large ``beta`` is a
+        signal-poor world.
     eta : float
-        The mean of the exponential time at which the search ends with no reward. ``eta / beta``
-        must lie between 1e-3 and 1e6. The exact one-mate functions also take ``math.inf``.
+        η, the mean of the exponential time at which the search ends with no reward. ``eta / beta``
+        must lie between 1e-3 and 1e6. ``one_mate`` and ``power_law`` also take ``math.inf``.
     reward : callable, optional
-        Maps an array of qualities to an array of rewards. It may have jumps and kinks. The
-        default is ``TanhReward(beta, 1 / beta)``.
+        Maps an array of qualities to an array of rewards. The default is
+        ``TanhReward(beta, 1 / beta)``, which follows β through ``dataclasses.replace``. A reward
+        that you give is kept as it is.
     travel_time : float
         Time that passes, with mortality and no signals, after each leave or switch.
     shape : float
         The shape α of the population and of the prior, between 0.1 and 100.
+
+    Raises
+    ------
+    ValueError
+        If the reward's mean cannot be found to 1e-7, or to 1e-12 of a bounded reward's largest
+        value. It must be finite, smooth apart from a few hundred jumps or kinks, and not grow so
+        fast that its mean rests on very rare candidates, as that of exp(0.9·βλ) does.
+
+    Notes
+    -----
+    The reward is averaged when the world is made. If it later gives other values, whatever needs it
+    raises ``ValueError``. A spike narrower than about 1% of its quality can be missed. Where a
+    formula overflows after its curve has levelled off, the level holds. A simulation's standard
+    error is too small for a reward that grows as fast as exp(0.5·βλ), whose variance is infinite.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> round(mf.World(beta=1, eta=100).baseline, 3)  # π/2 − 1
+    0.571
+    >>> picky = mf.World(beta=1, eta=100, reward=lambda quality: quality > 2)
+    >>> round(picky.baseline, 3)  # The share of candidates who are worth anything.
+    0.135
     """
 
     beta: float

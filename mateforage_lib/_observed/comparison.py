@@ -30,7 +30,7 @@ _STEEPEST = 50.0  # In log rate for each standard deviation of the covariate.
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """What :func:`compare` returns. It shows itself as a table.
+    """Rival explanations of each decision, from :func:`compare`. See Chapter 14.
 
     Attributes
     ----------
@@ -40,6 +40,13 @@ class Comparison:
         Both are NaN where nothing can be fitted.
     notes : tuple of str
         Why that is, and any warning that the decisions are too few.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> aic = mf.observed.compare(mf.observed.manakins()).aic["commit"]
+    >>> round(aic["time"] - aic["rho"])  # The score fits matings better than the clock does.
+    32
     """
 
     aic: dict[str, dict[str, float]]
@@ -80,7 +87,7 @@ def compare(
     *,
     others: Mapping[str, Covariate] | None = None,
 ) -> Comparison:
-    """Ask what best explains leaving, and what best explains committing.
+    """Ask what best explains leaving, and what best explains committing, as in Chapter 14.
 
     Each decision gets a rate exp(a + slope·x), where x is 0 for ``"nothing"``, log t for
     ``"time"``, log(1 + k) for ``"count"`` and asinh ρ for ``"rho"``. A visit that ends in any
@@ -92,8 +99,20 @@ def compare(
     population : Belief, optional
         As in :func:`fit`.
     others : dict of functions, optional
-        More explanations, such as ``{"rate": lambda count, time: count / (1 + time)}``. Each
-        takes arrays, and must be finite, and smooth in time.
+        More explanations. Each takes arrays of counts and times, and must be finite, and smooth in
+        time.
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> rate = {"rate": lambda count, time: count / (1 + time)}
+    >>> found = mf.observed.compare(mf.observed.manakins(), others=rate)
+    >>> {name: round(aic) for name, aic in found.aic["commit"].items()}
+    {'nothing': 116, 'time': 116, 'count': 100, 'rho': 84, 'rate': 81}
     """
     check_data(visits, population)
     others = dict(others or {})

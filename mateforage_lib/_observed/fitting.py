@@ -42,20 +42,47 @@ def check_data(visits: Visits, population: Belief | None) -> None:
 
 
 def fit(visits: Visits, population: Belief | None = None) -> "Fit":
-    r"""Fit the softened rule to some visits, by maximum likelihood.
+    r"""Fit the softened rule of Chapter 14 to some visits, by maximum likelihood.
 
-    With σ the logistic function, a chooser leaves at rate
-    :math:`\sigma((\theta_\ell - \rho)/\text{noise})/\text{delay}` and commits at rate
-    :math:`\sigma((\rho - \theta_s)/\text{noise})/\text{delay}`. Interrupted visits are censored.
-    Her prior is taken to be the population, which is estimated first, from the counts and
-    durations. Give ``population``, such as ``world.prior``, if you know it.
+    With σ the logistic function, she leaves and commits at the rates
+
+    .. math:: \frac{\sigma((\theta_\ell - \rho)/\text{noise})}{\text{delay}}, \qquad
+              \frac{\sigma((\rho - \theta_s)/\text{noise})}{\text{delay}}
+
+    Parameters
+    ----------
+    visits : Visits
+        Interrupted ones are censored.
+    population : Belief, optional
+        Such as ``world.prior``, if you know it. Otherwise it is estimated first, from the counts
+        and durations. Her prior is taken to be the population.
+
+    Returns
+    -------
+    observed.Fit
+
+    Examples
+    --------
+    Recover the thresholds of simulated choosers:
+
+    >>> import mateforage_lib as mf
+    >>> world, events = mf.World(beta=1, eta=1e6), []
+    >>> for seed in range(50):
+    ...     for visit in mf.one_mate.trace(world, mf.Strategy(-1, 3), seed).visits:
+    ...         name = f"{seed}/{visit.mate}"
+    ...         events += [(name, visit.start, "start"), (name, visit.end, visit.outcome)]
+    ...         events += [(name, time, "signal") for time in visit.signals]
+    >>> visits = mf.observed.read(dict(zip(["visit", "time", "event"], zip(*events))))
+    >>> fit = mf.observed.fit(visits, world.prior)
+    >>> round(fit.leave, 1), round(fit.commit, 1)
+    (-1.0, 3.0)
     """
     check_data(visits, population)
     return Fit(visits, population)
 
 
 class Fit:
-    """What :func:`fit` returns. It shows itself as a table, with 95% intervals.
+    """The softened rule of Chapter 14, from :func:`fit`. It shows itself with 95% intervals.
 
     Attributes
     ----------
@@ -68,6 +95,15 @@ class Fit:
         The names of the parameters that the data do not pin down, each with the reason.
     log_likelihood : float
         Of the decisions, given the signals.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> fit = mf.observed.fit(mf.observed.manakins())
+    >>> round(fit.shape, 1), [round(end, 1) for end in fit.interval("shape")]
+    (2.2, [1.7, 2.9])
+    >>> "leave" in fit.unidentified  # So that estimate is no finding.
+    True
     """
 
     def __init__(self, visits: Visits, population: Belief | None) -> None:
@@ -91,13 +127,27 @@ class Fit:
         resamples: int = 200,
         seed: Seed = 0,
     ) -> tuple[float, float]:
-        """Return a confidence interval for one parameter. An open end is infinite, or 0.
+        """Find a confidence interval for one parameter.
 
         By default it comes from the profile likelihood, widened for the uncertainty about the
-        population, and takes visits to be independent. With ``by="chooser"`` or
-        ``by="candidate"``, it comes from refitting everything to ``resamples`` samples of whole
-        animals. A visit with no identity counts as an animal of its own. With fewer than about
-        twenty animals, such intervals are too narrow.
+        population, and takes visits to be independent.
+
+        Parameters
+        ----------
+        name : {"leave", "commit", "noise", "delay", "shape", "beta"}
+        level : float
+        by : {"chooser", "candidate"}, optional
+            Refit everything to samples of whole animals instead. A visit with no identity counts as
+            an animal of its own. With fewer than about twenty animals, such intervals are too
+            narrow.
+        resamples : int
+            The number of those samples.
+        seed : int, Generator or None
+
+        Returns
+        -------
+        (float, float)
+            An open end is infinite, or 0.
         """
         if name not in NAMES:
             raise ValueError(f"name must be one of {', '.join(NAMES)}, got {name!r}")

@@ -13,7 +13,7 @@ _SPANS = {"display": ("start", "end"), "log": ("on log", "off log")}
 
 
 def manakins(signal: str = "bow", span: str = "display") -> Visits:
-    """Return 123 visits to displaying male golden-winged manakins, with times in minutes.
+    """Load 123 visits to displaying male golden-winged manakins. Chapter 14 studies them.
 
     Liam Taylor and colleagues filmed and scored them (Dryad, 2024, doi:10.5061/dryad.sn02v6xcj).
     A visit ends in ``"commit"`` at its first copulation, and otherwise in ``"leave"``: the data do
@@ -28,6 +28,18 @@ def manakins(signal: str = "bow", span: str = "display") -> Visits:
     span : {"display", "log"}
         What counts as a visit: his whole display, or the time from her first landing on his log
         to her last going off it.
+
+    Returns
+    -------
+    Visits
+        With times in minutes.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> visits = mf.observed.manakins()
+    >>> print(f"{sum(visits.outcome == 'commit')} of {len(visits)} visits end in a mating")
+    13 of 123 visits end in a mating
     """
     for name, value, choices in (("signal", signal, _SIGNALS), ("span", span, _SPANS)):
         if not isinstance(value, str) or value not in choices:

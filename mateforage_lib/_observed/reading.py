@@ -34,12 +34,7 @@ def read(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Visits:
-    """Read observed courtships, from a table with one event in each row. ::
-
-        visits = mf.observed.read("events.csv")
-        visits = mf.observed.read(
-            "exports", start="Start", signal="Bow", leave="End", commit="Copulation", subject="Male"
-        )
+    """Read observed courtships, from a table with one event in each row. See Chapter 14.
 
     Our own format has the columns ``visit``, ``time`` and ``event``, and perhaps ``chooser`` and
     ``candidate``. Its events are ``start``, ``signal``, ``leave``, ``commit`` and ``interrupt``.
@@ -73,6 +68,17 @@ def read(
     ------
     ValueError
         With the file, the row and the cause, if anything is broken or ambiguous.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> scored = {
+    ...     "time": ["0:10", "0:14", "0:21", "1:05"],
+    ...     "behavior": ["Arrive", "Bow", "Bow", "Depart"],
+    ... }
+    >>> visits = mf.observed.read(scored, start="Arrive", signal="Bow", leave="Depart")
+    >>> visits.signal_times, visits.duration
+    ((array([ 4., 11.]),), array([55.]))
     """
     given = zip(KINDS, (start, signal, leave, commit, interrupt), strict=True)
     behaviours = {kind: _names(kind, names) for kind, names in given if names is not None}

@@ -21,9 +21,10 @@ OUTCOMES = ("leave", "commit", "interrupt")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Visits(Summary):
-    """What :func:`read` returns. Each array has one entry a visit.
+    """Observed visits, from :func:`read`, as Chapter 14 uses them.
 
-    Index it with a mask, a slice or a list of positions to get some of the visits.
+    Each array has one entry a visit. Index it with a mask, a slice or a list of positions to get
+    some of the visits.
 
     Attributes
     ----------
@@ -37,6 +38,14 @@ class Visits(Summary):
         When each signal came, ascending, counted from the start of its visit.
     ignored : dict
         How many rows or files were not used in reading, for each reason.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> visits = mf.observed.manakins()
+    >>> mated = visits[visits.outcome == "commit"]
+    >>> print(f"{mated.signals.mean():.0f} bows to a mating, {visits.signals.mean():.0f} overall")
+    54 bows to a mating, 37 overall
     """
 
     name: np.ndarray

@@ -19,8 +19,13 @@ _ROW = np.dtype([(name, float) for name in _COLUMNS], align=True)
 
 
 class CourtshipTable(Columns, dict[str, np.ndarray]):
-    """A dict of equally long columns, with a row per courtship.
+    """A dict of equally long columns, from :func:`courtship_table`. Chapter 13 uses it.
 
+    There is a row for each courtship. An animal whose last row is ``leave`` ran out of time while
+    travelling.
+
+    ========  ==================================================================
+    Column    Meaning
     ========  ==================================================================
     animal    The chooser's number, from 1.
     visit     The courtship's number within that search, from 1.
@@ -31,7 +36,12 @@ class CourtshipTable(Columns, dict[str, np.ndarray]):
     outcome   ``commit``, ``leave``, or ``death`` if time ran out during it.
     ========  ==================================================================
 
-    An animal whose last row is ``leave`` ran out of time while travelling.
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> table = mf.one_mate.courtship_table(mf.World(1, 100), mf.Strategy(-1, 5), n=1, seed=2)
+    >>> table["signals"].tolist(), table["outcome"].tolist()
+    ([0, 11], ['leave', 'commit'])
     """
 
     def __eq__(self, other: object) -> bool:

@@ -25,18 +25,29 @@ _MOST_EVENTS = 200_000
 
 @dataclass(frozen=True)
 class Visit:
-    """One unbroken spell of listening to one candidate.
+    """One unbroken spell of listening to one candidate, in a :class:`Trace`. See Chapter 3.
 
     Attributes
     ----------
-    mate, quality
-        The candidate's number, from 0, and its true λ.
-    start, end, signals
+    mate : int
+        The candidate's number, from 0.
+    quality : float
+        His true λ.
+    start, end : float
         Times on the search's clock.
+    signals : tuple of float
+        When each came, on that clock.
     belief, rival : Belief
-        The beliefs about the candidate and about its rival on arrival.
+        The beliefs about the candidate and about his rival on arrival.
     outcome : str
         ``"commit"``, ``"leave"`` or ``"death"``.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> last = mf.one_mate.trace(mf.World(1, 100), mf.Strategy(-1, 5), seed=1).visits[-1]
+    >>> print(f"He is {last.quality:.1f}. She expects {last.belief_at(last.end).mean:.1f}")
+    He is 2.7. She expects 2.9
     """
 
     mate: int
@@ -67,15 +78,25 @@ class Visit:
 
 @dataclass(frozen=True, repr=False)
 class Trace(Summary):
-    """One whole search.
+    """One whole search, from ``trace``. Chapter 3 follows some.
 
     Attributes
     ----------
+    world : World
+    strategy : Strategy
     visits : tuple of Visit
     outcome : str
         ``"commit"``, or ``"death"`` if time ran out.
     duration, reward : float
         When the search ended, and what it earned.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> trace = mf.one_mate.trace(mf.World(1, 100), mf.Strategy(-1, 5), seed=1)
+    >>> trace.outcome, round(trace.duration, 1), round(trace.reward, 2)
+    ('commit', 0.7, 0.99)
+    >>> axes = trace.plot()
     """
 
     world: World

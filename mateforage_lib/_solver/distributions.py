@@ -18,10 +18,26 @@ from .walk import Rows
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Distributions(Summary):
-    """Exact distributions for a courtship of a random candidate, and for the whole search.
+    """Exact distributions of what an observer could record. Chapter 13 uses them.
 
-    Where a method takes an ``outcome``, it is ``"commit"``, ``"leave"`` or ``"death"``, and the
-    result is a joint chance: divide by ``probability(outcome)`` to condition on the outcome.
+    They are for a courtship of a random candidate, and for the whole search. Where a method takes
+    an ``outcome``, it is ``"commit"``, ``"leave"`` or ``"death"``, and the result is a joint
+    chance: divide by ``probability(outcome)`` to condition on the outcome.
+
+    Parameters
+    ----------
+    world : World
+    strategy : Strategy, Boundaries or Policy
+
+    Examples
+    --------
+    Most of those whom she leaves have never signalled:
+
+    >>> import mateforage_lib as mf
+    >>> found = mf.one_mate.Distributions(mf.World(1, 100), mf.Strategy(-1, 5))
+    >>> chances = found.signals_pmf([0, 1, 2], "leave") / found.probability("leave")
+    >>> chances.round(2)
+    array([0.82, 0.09, 0.03])
     """
 
     world: World

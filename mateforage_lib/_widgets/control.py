@@ -13,7 +13,7 @@ MAX_SCENES = 10_000
 
 
 class Control:
-    """A slider over a list of values.
+    """A slider over a list of values, for an :class:`Explorer`. Chapter 2 has several.
 
     Parameters
     ----------
@@ -30,6 +30,18 @@ class Control:
     live : bool
         With a kernel, offer a box for typing any number. Turn this off when ``draw`` can only
         look up the listed values.
+
+    Examples
+    --------
+    This slider sets the slope of a line:
+
+    >>> from mateforage_lib.explore import Control, Explorer, Panel, Scene
+    >>> def draw(slope):
+    ...     panel = Panel("x", "y")
+    ...     panel.line([0, 1], [0, slope])
+    ...     return Scene(panel, text=f"The slope is {slope}.")
+    >>> Explorer(draw, slope=Control("Slope", [1, 2, 4], start=2, play=True))
+    <Explorer: Slope>
     """
 
     def __init__(

@@ -5,12 +5,7 @@ from typing import Any
 
 
 def drop_box(show: Callable[[list[Any]], object]) -> object:
-    """Make a box that takes your own files. Show it by making it the last line of a cell. ::
-
-        def show(files):
-            display(mf.observed.read(files))
-
-        mf.observed.drop_box(show)
+    """Make a box that takes your own files, as in Chapter 14.
 
     The files go only to the Python that runs the cell, and are never written to disk. On the book's
     pages and in JupyterLite, that Python is inside your browser. Elsewhere it is wherever Jupyter
@@ -21,6 +16,19 @@ def drop_box(show: Callable[[list[Any]], object]) -> object:
     show : callable
         Takes a list of open binary files, each with a ``name``, which :func:`read` accepts. What it
         prints, displays, draws or returns appears under the box, as does an error's message.
+
+    Returns
+    -------
+    widget
+        Show it by making it the last line of a cell.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> def show(files):
+    ...     return mf.observed.fit(mf.observed.read(files))
+    >>> mf.observed.drop_box(show)
+    <Drop box for your own files>
     """
     if not callable(show):
         raise TypeError(f"show must be a function, not {type(show).__name__}")

@@ -29,7 +29,7 @@ class _ExplorerView(View):
 
 
 class Explorer(ipywidgets.VBox):
-    """Sliders and a picture. Show it by making it the last line of a cell.
+    """Sliders and a picture, as in Chapter 2. Show it by making it the last line of a cell.
 
     ``draw`` is called at once for every combination of the controls' values, so the explorer needs
     no kernel afterwards, and an error at any setting is raised here. Marks that several scenes
@@ -45,6 +45,24 @@ class Explorer(ipywidgets.VBox):
         long after its cell has run, so later cells must not reassign the names that it uses.
     **controls : Control
         Named after the arguments of ``draw``.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> import numpy as np
+    >>> from mateforage_lib.explore import Control, Explorer, Panel, Scene
+    >>> prior, quality = mf.Belief(shape=1, rate=1), np.linspace(0, 5, 150)
+    >>> def draw(signals, time):
+    ...     belief = prior.update(signals, time)
+    ...     panel = Panel("Quality λ", "Probability density", ylim=(0, 2))
+    ...     panel.line(quality, belief.pdf(quality), label="Belief")
+    ...     return Scene(panel, text=f"The expected quality is {belief.mean:.2f}.")
+    >>> Explorer(
+    ...     draw,
+    ...     signals=Control("Signals heard", range(9), start=2, play=True),
+    ...     time=Control("Minutes of listening", [1, 2, 4, 8], start=4),
+    ... )
+    <Explorer: Signals heard, Minutes of listening>
     """
 
     def __init__(self, draw: Callable[..., Scene], /, **controls: Control) -> None:

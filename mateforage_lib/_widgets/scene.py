@@ -76,11 +76,11 @@ class Axis:
 
 
 class Panel:
-    """A pair of axes. Its methods add marks, which are drawn in the order of the calls.
+    """A pair of axes in a :class:`Scene`, as in the explorers of Chapter 2.
 
-    Every mark takes a ``color`` ("leave", "commit", "death", "neutral" or any Matplotlib colour)
-    and most take a ``label``, which puts the mark in the legend. One number can stand for a list
-    of equal numbers.
+    Its methods add marks, which are drawn in the order of the calls. Every mark takes a ``color``
+    ("leave", "commit", "death", "neutral" or any Matplotlib colour) and most take a ``label``,
+    which puts the mark in the legend. One number can stand for a list of equal numbers.
 
     Parameters
     ----------
@@ -98,6 +98,14 @@ class Panel:
         Treat x as time: the explorer gains a slider and a play button that uncover the marks from
         left to right, at no cost in scenes. Horizontal rules, heat maps, and marks made with
         ``always=True`` stay in view.
+
+    Examples
+    --------
+    >>> import mateforage_lib as mf
+    >>> times = [0, 0.5, 1, 2]
+    >>> panel = mf.explore.Panel("Minutes of silence", "Score", ylim=(-3, 1))
+    >>> panel.line(times, mf.power_law.silent_log_odds(times), label="His score")
+    >>> panel.hline(-1, color="leave", label="She leaves")
     """
 
     def __init__(
@@ -334,7 +342,7 @@ class Panel:
 
 
 class Scene:
-    """One to three panels, and a sentence that reads them.
+    """One to three panels, and a sentence that reads them. Chapter 3 tells a story in one.
 
     Parameters
     ----------
@@ -347,6 +355,13 @@ class Scene:
     story : iterable of (float, str)
         For panels with ``reveal``: each sentence stands in for ``text`` from its time on, until
         the next one or the end.
+
+    Examples
+    --------
+    >>> from mateforage_lib.explore import Panel, Scene
+    >>> panel = Panel("Minutes", reveal=True)
+    >>> panel.ticks([0.4, 2.9, 3.1], label="Signals")
+    >>> scene = Scene(panel, text="He signals three times.", story=[(0.5, "A long silence.")])
     """
 
     def __init__(

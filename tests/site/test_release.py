@@ -5,6 +5,7 @@ import json
 from playwright.sync_api import expect
 
 from book.tools.browser.chromium import open_page
+from tests.library.test_docstrings import PUBLIC
 from tests.release import site_snapshot
 from tests.release.test_release import each_release_with, recorded
 
@@ -17,6 +18,21 @@ def test_every_released_address_and_anchor_is_still_there(site, release):
         today = site_snapshot.anchors(site / address)
         lost += [f"{address}#{anchor}" for anchor in anchors if anchor not in today]
     assert not lost
+
+
+def test_an_old_address_of_a_name_leads_to_its_entry(address, new_page):
+    page = new_page()
+    for name, module in [("World.prior", "model"), ("one_mate.solve", "one_mate")]:
+        page.goto(f"{address}book/api.html#mateforage_lib.{name}")
+        page.wait_for_url(f"**/book/api/{module}.html#mateforage_lib.{name}")
+        expect(page.locator("dt:target")).to_be_in_viewport()
+
+
+def test_the_reference_has_an_entry_for_every_public_function_and_class(site):
+    entries = {
+        name for page in site.glob("book/api/*.html") for name in site_snapshot.anchors(page)
+    }
+    assert {name.replace("mf", "mateforage_lib", 1) for name in PUBLIC} <= entries
 
 
 @each_release_with("browser.json")

@@ -1,10 +1,8 @@
 import itertools
-import textwrap
 
 import numpy as np
 import pytest
 
-import mateforage_lib as mf
 from mateforage_lib.explore import Control, Explorer, Panel, Scene
 
 X = np.linspace(0, 1, 50)
@@ -27,13 +25,6 @@ def decode(tables, row):
 def y_limits(tables):
     panels = [tables["panels"][frame["panels"][0]] for frame in tables["frames"]]
     return [tables["axes"][axes]["y"]["limits"] for axes, _ in panels]
-
-
-def test_the_documented_example_runs(unpack):
-    code = textwrap.dedent(mf.explore.__doc__.split("::\n")[1].split("\nAll text")[0])
-    names = {}
-    exec(code.replace("\nExplorer(", "\nexplorer = Explorer("), names)
-    assert len(unpack(names["explorer"]._view.packed)["frames"]) == 9 * 4
 
 
 def test_an_error_at_any_setting_is_raised_with_that_setting():
