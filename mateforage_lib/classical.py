@@ -303,7 +303,7 @@ def reservation_value(
 def reservation(world: World) -> Rule:
     r"""Value a chooser who sees each candidate's quality at once. Chapter 10 derives her rule.
 
-    No chooser who must listen can do better. With a travel time d, she accepts any reward from x up:
+    No chooser who must listen can do better. With a travel time d, she takes any reward from x up:
 
     .. math:: x = e^{-d/\eta}\, V, \qquad V = \langle \max(R, x) \rangle
 
