@@ -164,7 +164,8 @@ class Fit:
         # A sample that says nothing counts against both ends.
         lows = np.where(np.isnan(values), -math.inf if index < 2 else 0, values)
         highs = np.where(np.isnan(values), math.inf, values)
-        rank = max(int((1 - level) / 2 * (values.size + 1)) - 1, 0)
+        parts_outside = round((1 - level) / 2 * (values.size + 1), 9)  # 1 - 0.9 is below 0.1.
+        rank = max(int(parts_outside) - 1, 0)
         return float(np.sort(lows)[rank]), float(np.sort(highs)[-1 - rank])
 
     def _resample(self, by: str, resamples: int, seed: int) -> Iterator[Array]:

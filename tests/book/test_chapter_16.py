@@ -27,6 +27,8 @@ def run_page(**replacements):
                 source = source.replace(f"\n{name} = [", f"\n{name} = {value} or [")
             exec(source, page)
     pyplot.close("all")
+    for name, value in replacements.items():
+        assert sorted(page[name]) == sorted(value), f"{name} was not replaced"
     return page
 
 

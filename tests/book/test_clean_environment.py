@@ -80,6 +80,7 @@ class Environment:
     def install_cell(self, folder, address=None, before="", upgrade=False, **variables):
         """What a notebook's first cell says, followed by the library's mark of a correction."""
         cell = download(ROOT / "notebooks" / "game.md", address).cells[2].source
+        assert "upgrade=False" in cell
         cell = cell.replace("upgrade=False", f"upgrade={upgrade}")
         after = "import mateforage_lib as mf; print('mark', getattr(mf, 'MARK', 0))"
         command = [self.python, "-c", "\n".join([before, cell, after])]

@@ -85,6 +85,7 @@ def test_numbers_that_are_tied(prose, code):
         ("It is 1.06.", 'quoted("−1.06", x)', "-1.06 is quoted"),
         ("It takes 14 visits.", 'quoted("4", x)', "4 is quoted"),
         ("See Figure 3.1.", 'quoted("3.1", x)', "3.1 is quoted"),
+        ("It is 32%.", 'quoted("32%", 0.3 + 0.02)', "bare arithmetic"),
         ("Nothing.", "quoted(text, x)", "written out"),
     ],
 )

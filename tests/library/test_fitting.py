@@ -7,12 +7,13 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import statsmodels.api as sm
-from scipy import stats
+from scipy import optimize, stats
 from scipy.special import expit
 
 import mateforage_lib as mf
 from benchmarks.soft_chooser import TRUTH, soft_visits
-from mateforage_lib._observed.paths import scores
+from mateforage_lib._observed.decisions import Decisions
+from mateforage_lib._observed.paths import exposure, scores
 
 RULE = ["leave", "commit", "noise", "delay"]
 
@@ -66,10 +67,39 @@ def test_the_likelihood_and_the_delay_are_those_of_statsmodels(visits, fit, slic
     *_, rho, weight = slices
     made = np.append(*(events(visits, rho.size, end) for end in ("leave", "commit")))
     ready = expit(np.append(fit.leave - rho, rho - fit.commit) / fit.noise).clip(1e-200)
-    exposure = np.tile(weight, 2) * ready
-    found = sm.GLM(made, np.ones(made.size), sm.families.Poisson(), exposure=exposure).fit()
+    at_risk = np.tile(weight, 2) * ready
+    found = sm.GLM(made, np.ones(made.size), sm.families.Poisson(), exposure=at_risk).fit()
     assert math.exp(-found.params[0]) == pytest.approx(fit.delay, rel=2e-3)
     assert found.llf - made.sum() * math.log(1e-9) == pytest.approx(fit.log_likelihood, abs=0.1)
+
+
+def test_the_gradient_is_the_slope_of_the_cost(visits):
+    cost_at = Decisions(exposure(visits, mf.Belief(1, 1)))._cost_at
+    place = np.array([-1.5, 2.0, -0.5, -1.0])
+    slope = optimize.approx_fprime(place, lambda place: cost_at(place)[0])
+    assert cost_at(place)[1] == pytest.approx(slope, rel=1e-4)
+
+
+def test_an_interval_ends_where_the_likelihood_ratio_test_does(visits, fit):
+    def log_likelihood(shape, beta):
+        return stats.nbinom.logpmf(visits.signals, shape, beta / (beta + visits.duration)).sum()
+
+    for shape in fit.interval("shape", 0.9):
+        best = optimize.minimize_scalar(lambda b, a=shape: -log_likelihood(a, b), bounds=(0.01, 50))
+        ratio = 2 * (log_likelihood(fit.shape, fit.beta) + best.fun)
+        assert ratio == pytest.approx(stats.chi2.ppf(0.9, 1), rel=5e-3)
+
+
+@pytest.mark.parametrize("level, resamples, outside", [(0.95, 39, 0), (0.9, 199, 9), (0.8, 39, 3)])
+def test_resampled_values_cut_the_line_into_equally_likely_parts(
+    fit, monkeypatch, level, resamples, outside
+):
+    """B values make B + 1 parts, of which the interval must hold the share ``level``."""
+    ranks = np.random.default_rng(0).permutation(resamples)
+    monkeypatch.setattr(fit, "_resample", lambda *_: (np.full(6, rank) for rank in ranks))
+    monkeypatch.setattr(fit, "_resampled", {})
+    low, high = fit.interval("leave", level, by="chooser", resamples=resamples)
+    assert (high - low) / (resamples + 1) == pytest.approx(level) and low == outside
 
 
 @pytest.mark.filterwarnings("ignore:The Logit link function")

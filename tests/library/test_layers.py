@@ -27,15 +27,39 @@ def test_the_top_holds_only_layers_and_what_a_user_imports():
     assert {path.stem for path in PACKAGE.glob("*.py")} - {*mf.__all__} == {"__init__"}
 
 
+def parts_imported(source, package):
+    """Return the layers and top-level names that some code takes from the library."""
+    names = []
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            names += [f"{module}.{alias.name}" for alias in node.names]
+    paths = [f"{name}.__init__".split(".") for name in names]
+    return {path[1] for path in paths if path[0] == mf.__name__}
+
+
+@pytest.mark.parametrize(
+    "source, part",
+    [
+        ("from .._solver.walk import walk", "_solver"),
+        ("from .. import one_mate", "one_mate"),
+        ("from mateforage_lib._solver import walk", "_solver"),
+        ("def later():\n    import mateforage_lib._solver.walk", "_solver"),
+        ("import numpy, mateforage_lib as mf", "__init__"),
+    ],
+)
+def test_every_way_of_climbing_is_seen(source, part):
+    assert parts_imported(source, "mateforage_lib._model") == {part}
+
+
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_run_down(layer):
     imported = set()
     for path in (PACKAGE / layer).rglob("*.py"):
         package = ".".join(path.parent.relative_to(PACKAGE.parent).parts)
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level:
-                module = resolve_name("." * node.level + (node.module or ""), package)
-                imported |= {f"{module}.{alias.name}".split(".")[1] for alias in node.names}
+        imported |= parts_imported(path.read_text(encoding="utf-8"), package)
     assert imported and imported <= {*LAYERS[LAYERS.index(layer) :]}
 
 

@@ -35,6 +35,21 @@ def test_distributions_agree_with_simulation(world, strategy):
     assert_frequencies(chosen[:, None] <= times, exact.quality_cdf(times))
 
 
+def test_a_leaving_time_counts_those_who_leave_at_it():
+    world, strategy = W(2, 30), S(-1, 4)
+    first = mf.one_mate.boundaries(world, strategy).leave[0]
+    silent_and_alive = world.beta / (world.beta + first) * np.exp(-first / world.eta)
+    found = mf.one_mate.distributions(world, strategy).duration_cdf([0.999 * first, first], "leave")
+    assert found == pytest.approx([0, silent_and_alive])
+
+
+def test_each_visit_starts_one_trip_after_the_last_one_ended():
+    table = mf.one_mate.courtship_table(W(3, 90, travel_time=2), S(-1, 3), n=50, seed=1)
+    arrivals = np.append(0, (table["start"] + table["duration"] + 2)[:-1])
+    assert table["visit"].max() > 3
+    assert table["start"] == pytest.approx(np.where(table["visit"] == 1, 0, arrivals))
+
+
 def test_the_table_survives_a_csv(tmp_path):
     table = mf.one_mate.courtship_table(W(1, 20), S(-1, 3), n=9000, seed=1)
     table.to_csv(tmp_path / "courtships.csv")

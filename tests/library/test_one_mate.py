@@ -116,6 +116,15 @@ def test_simulator_agrees_with_the_time_stepped_rule(world):
         assert abs(mean - expected) < 4 * error
 
 
+def test_the_error_of_an_all_or_nothing_reward_is_the_binomial_one():
+    n = 10
+    found = simulate(W(1, 100, step_reward), S(-1, 2), n, seed=1)
+    assert 0 < found.value < 1
+    one_lucky_search = 1 / n
+    variance = found.value * (1 - found.value) / (n - 1)
+    assert found.stderr == pytest.approx(math.sqrt(variance + one_lucky_search**2))
+
+
 def test_scaling_law():
     for world, strategy in random_problems(1, 25):
         scaled = solve(W(1, world.eta / world.beta), strategy)

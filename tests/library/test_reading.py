@@ -97,6 +97,11 @@ def test_overlapping_visits_on_any_clock_in_any_order():
         assert visits.signals.tolist() == [3, 0, 0] and visits.ignored == {}
 
 
+def test_a_clock_may_start_before_zero():
+    visits = read(ours("a,-1:30,start a,-0:20,signal a,0:10,leave"))
+    assert (visits.signal_times[0].tolist(), visits.duration.tolist()) == ([70], [100])
+
+
 def test_one_visit_may_end_as_the_next_starts():
     visits = read(ours("5,start 0,start 5,signal 5,leave 6,signal 9,commit", "time,event"))
     assert contents(visits) == [([5], 5, "leave"), ([1], 4, "commit")]

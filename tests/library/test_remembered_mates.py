@@ -8,6 +8,8 @@ import mateforage_lib as mf
 from benchmarks import baseline
 from mateforage_lib._model import boundaries
 from mateforage_lib._model.reward_means import unit_tanh
+from mateforage_lib._simulation import remembered_search
+from mateforage_lib._simulation.remembered_search import Chooser, Mates
 from tests.library import oracles
 
 W, S = mf.World, mf.Strategy
@@ -35,6 +37,20 @@ def test_fickle_limit_and_coverage_of_its_error(n):
     scores = (np.array([run.value for run in runs]) - fickle_limit(0.1)) / [r.stderr for r in runs]
     assert abs(scores.mean()) < 4 / math.sqrt(300)
     assert 0.91 <= np.mean(np.abs(scores) < 1.96) <= 0.99
+
+
+def test_a_short_life_is_weighed_rightly_after_searches_begin_to_be_cut_short():
+    found = mf.two_mate.simulate(W(1, 0.1), S(-1e-6, 0.5), n=3_000_000, seed=1)
+    assert abs(found.value - fickle_limit(10)) < 4 * found.stderr < 0.012 * found.value
+
+
+def test_the_reported_variance_is_the_true_one_even_with_four_in_a_stratum():
+    n = 16
+    runs = [mf.two_mate.simulate(W(1, 10), S(-0.5, 2), n, seed) for seed in range(2500)]
+    one_lucky_search = 1 / n
+    reported = np.mean([run.stderr**2 - one_lucky_search**2 for run in runs])
+    # The variance of 2,500 runs has an error of 3%, and n for n - 1 would lose 25%.
+    assert reported == pytest.approx(np.var([run.value for run in runs], ddof=1), rel=0.1)
 
 
 def test_errors_are_honest_across_the_map():
@@ -93,11 +109,31 @@ def test_summed_zigzags_agree_with_traces_of_every_switch(world, strategy, mates
         assert abs(mean - target) < 4 * error
 
 
-def test_two_mates_is_the_smallest_case_of_many():
-    problem = W(1, 100), S(-0.5, 2)
-    assert mf.n_mate.simulate(*problem, mates=2, n=999, seed=3) == mf.two_mate.simulate(
-        *problem, n=999, seed=3
-    )
+def test_the_heap_always_offers_the_best_of_those_in_it():
+    rng = np.random.default_rng(1)
+    unused = np.zeros(200)
+    mates = Mates(unused, unused, unused, mean=rng.random(200), heap=np.zeros(200, int))
+    waiting = []
+    for mate in range(200):
+        if waiting and rng.random() < 0.6:
+            waiting.remove(mates.heap[0])
+            remembered_search._replace_top_of_heap(mates, len(waiting) + 1, mate)
+        else:
+            remembered_search._add_to_heap(mates, len(waiting), mate)
+        waiting.append(mate)
+        assert mates.heap[0] == max(waiting, key=mates.mean.__getitem__)
+
+
+def test_a_run_of_signals_drawn_at_once_comes_at_the_poisson_rate():
+    """However listening is cut short, the signals less the hazard have a mean of 0."""
+    rng, she, surpluses = np.random.default_rng(1), Chooser.zeros(), []
+    for _ in range(5000):
+        mates = Mates(*np.ones((4, 1)), heap=np.zeros(1, int))
+        she.hazard_to_signal = 1.0
+        remembered_search._hear(rng, mates, she, hazard_to_leaving=6.0, run=7.0)
+        surpluses.append(mates.heard[0] - mates.rate[0])
+    mean, error = oracles.mean_and_error(surpluses)
+    assert abs(mean) < 4 * error
 
 
 @pytest.mark.parametrize("world", [W(1, 100), W(1, 50, lambda quality: quality, 1, 3)])

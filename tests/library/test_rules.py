@@ -93,13 +93,15 @@ def test_an_array_of_qualities_equals_one_walk_for_each(rule):
     assert pytest.approx(np.array(alone), abs=1e-8) == together.reshape(3, 8).T
 
 
+@pytest.mark.parametrize("shape", [1, 3])
 @pytest.mark.parametrize("strategy", [S(-1, 2), S(-0.01, 5), S(-30, 100)])
-def test_ordinary_qualities_take_one_walk(strategy, monkeypatch):
+def test_ordinary_qualities_take_one_walk(strategy, shape, monkeypatch):
+    """A second walk is made only where the reweighted chances do not add up to 1."""
     from mateforage_lib._solver import courtship
 
     walks, start = [], courtship.Walk
     monkeypatch.setattr(courtship, "Walk", lambda *given: walks.append(given) or start(*given))
-    one_mate.courtship(W(1, 100), strategy, np.linspace(0, 7, 50))
+    one_mate.courtship(W(1, 100, shape=shape), strategy, np.linspace(shape - 1, 7, 50))
     assert len(walks) == 1
 
 

@@ -1,17 +1,22 @@
 """Every exercise in the book, held to the same standard."""
 
+import re
+
 import pytest
 
 import mateforage_lib as mf
+from book.tools.project import notebook_paths
 from mateforage_lib._classroom.exercises import registry
 
 NAMES = sorted(registry())
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_the_reference_is_accepted(name, capsys):
-    mf.teach.check(name, registry()[name].reference, strict=True)
-    assert capsys.readouterr().out.startswith("Correct")
+def test_each_reference_is_held_to_a_solution_that_a_chapter_writes_out():
+    """nbval runs those solutions, and strict=True makes a disagreement fail."""
+    text = "".join(path.read_text(encoding="utf-8") for path in notebook_paths())
+    checked = dict(re.findall(r'teach\.check\("(\w+)", (\w+), strict=True\)', text))
+    assert sorted(checked) == NAMES
+    assert all(f"\ndef {function}(" in text for function in checked.values())
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -49,6 +49,11 @@ def _is_input(number: str, literals: list[float]) -> bool:
     return any(math.isclose(value, literal) for literal in literals)
 
 
+def _is_bare(value: ast.AST) -> bool:
+    """Whether no change to the chapter or the library could change this value."""
+    return not any(isinstance(node, ast.Name) for node in ast.walk(value))
+
+
 def untied_numbers(notebook: NotebookNode) -> list[Problem]:
     """Quoted texts that the prose lacks, and numbers in the prose that no code backs."""
     problems = []
@@ -59,6 +64,8 @@ def untied_numbers(notebook: NotebookNode) -> list[Problem]:
         in_prose += [(line, number) for number in _numbers(_prose(cell))]
         for node in _syntax(cell):
             match node:
+                case ast.Call(func=ast.Name("quoted"), args=[_, value]) if _is_bare(value):
+                    problems.append(Problem(line, "quoted() needs a result, not bare arithmetic"))
                 case ast.Call(func=ast.Name("quoted"), args=[ast.Constant(str(text)), *_]):
                     quotes += [(line, number) for number in _numbers(text)]
                 case ast.Call(func=ast.Name("quoted")):
