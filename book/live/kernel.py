@@ -1,7 +1,6 @@
 """Run a page's cells, and report what they show. It does without IPython, which is slow to load."""
 
 import ast
-import base64
 import builtins
 import io
 import json
@@ -11,8 +10,9 @@ import sys
 import tokenize
 import traceback
 from collections.abc import Callable, Collection
-from contextlib import redirect_stderr, redirect_stdout
 from typing import Any
+
+from mateforage_lib._widgets.recording import Output, emit, recording, show_figure, show_new_figures
 
 from .plan import Cell, Plan
 
@@ -37,8 +37,8 @@ class Kernel:
             self._plan = Plan(page)
         for index in self._plan.to_run(target, self._ran, self._changed):
             self._cell = index
-            self._emit("start")
-            with redirect_stdout(_Stream(self._emit)), redirect_stderr(_Stream(self._emit)):
+            with recording(self._report):
+                emit("start")
                 outcome = self._run_cell(index)
             if outcome != "ok":
                 return outcome
@@ -63,18 +63,16 @@ class Kernel:
                 missing = (error.name or "").partition(".")[0]
                 if missing in self._loadable and missing not in sys.modules:
                     return missing
-            self._emit("error", text=_explain(error))
-            self._emit("end", ok=False)
+            emit("error", text=_explain(error))
+            emit("end", ok=False)
             return "error"
-        finally:
-            _close_figures()
         self._ran[index] = plan.keys[index]
         self._made[index] = {
             name: value
             for name, value in namespace.items()
             if name in plan.names[index].defines or before.get(name, self) is not value
         }
-        self._emit("end", ok=True)
+        emit("end", ok=True)
         return "ok"
 
     def _execute(self, source: str, name: str) -> None:
@@ -86,68 +84,42 @@ class Kernel:
             value = eval(compile(ast.Expression(last.value), name, "eval"), self._namespace)
             if value is not None and not _ends_in_semicolon(source):
                 self._show(value)
-        self._show_figures()
+        show_new_figures()
 
-    def _emit(self, kind: str, **content: Any) -> None:
-        self._send(json.dumps({"kind": kind, "cell": self._cell, **content}))
+    def _report(self, output: Output) -> None:
+        self._send(json.dumps(output | {"cell": self._cell}))
 
     def _show(self, *values: Any, **_: Any) -> None:
         for value in values:
             view = getattr(value, "_view", value)
             if isinstance(value, type):
-                self._emit("text", text=f"{value!r}\n")
+                emit("text", text=f"{value!r}\n")
             elif hasattr(view, "_esm") and hasattr(view, "packed"):
                 self._widgets.append((value, dict(self._namespace)))
                 number = len(self._widgets) - 1
-                self._emit("widget", id=number, script=view._esm, css=view._css, packed=view.packed)
+                emit("widget", id=number, script=view._esm, css=view._css, packed=view.packed)
             elif "widget-interact" in getattr(value, "_dom_classes", ()):
                 # The page has no plain sliders, so an interact is called once, as it starts.
                 value.f(**{each._kwarg: each.get_interact_value() for each in value.kwargs_widgets})
             elif hasattr(value, "savefig"):
-                png = io.BytesIO()
-                value.savefig(png, format="png", bbox_inches="tight")
-                sys.modules["matplotlib.pyplot"].close(value)
-                self._emit("image", png=base64.b64encode(png.getvalue()).decode())
+                show_figure(value)
             elif markup := getattr(value, "_repr_html_", lambda: None)():
-                self._emit("html", html=str(markup))
+                emit("html", html=str(markup))
             else:
-                self._emit("text", text=f"{value!r}\n")
-
-    def _show_figures(self, *_: Any, **__: Any) -> None:
-        if pyplot := sys.modules.get("matplotlib.pyplot"):
-            self._show(*map(pyplot.figure, pyplot.get_fignums()))
+                emit("text", text=f"{value!r}\n")
 
     def answer(self, widget: int, message: str) -> str:
         """Pass on a message from a widget, among the names that its cell left."""
+
+        def report_progress(output: Output) -> None:
+            if output["kind"] == "progress":
+                self._report(output)
+
         asked, namespace = self._widgets[widget]
         self._namespace.clear()
         self._namespace.update(namespace)
-        if hasattr(asked, "_record"):
-            asked._record = self._record
-        return json.dumps(asked._answer(json.loads(message)))
-
-    def _record(self, action: Callable[[], object], outputs: list[dict[str, Any]]) -> None:
-        """Run a drop box's function like a cell, but keep what it shows for the box."""
-        send = self._send
-
-        def keep(text: str) -> None:
-            event = json.loads(text)
-            if event["kind"] == "progress":
-                send(text)
-            elif event["kind"] == "widget":
-                raise ValueError("a drop box can show text, tables and figures, but not a widget")
-            else:
-                outputs.append(event)
-
-        self._send = keep
-        try:
-            with redirect_stdout(_Stream(self._emit)), redirect_stderr(_Stream(self._emit)):
-                if (value := action()) is not None:
-                    self._show(value)
-                self._show_figures()
-        finally:
-            self._send = send
-            _close_figures()
+        with recording(report_progress):
+            return json.dumps(asked._answer(json.loads(message)))
 
     def adopt(self, module: str) -> None:
         """Make a package that has just been fetched show its output on the page."""
@@ -158,7 +130,7 @@ class Kernel:
             import mateforage_lib
 
             matplotlib.use("agg")
-            vars(matplotlib.pyplot)["show"] = self._show_figures
+            vars(matplotlib.pyplot)["show"] = show_new_figures
             mateforage_lib.plots.use_style()
         elif module in ("IPython", "anywidget", "ipywidgets"):  # The last two bring the first.
             import IPython.display
@@ -168,25 +140,6 @@ class Kernel:
             import ipywidgets
 
             ipywidgets.interactive.update = lambda *_: None  # It would hide errors: see _show.
-
-
-class _Stream(io.TextIOBase):
-    encoding = "utf-8"
-
-    def __init__(self, emit: Callable[..., None]) -> None:
-        self._emit = emit
-
-    def write(self, text: str) -> int:
-        if text.startswith("\r"):  # A progress bar, rewriting its line.
-            self._emit("progress", text=text.strip())
-        elif text:
-            self._emit("text", text=text)
-        return len(text)
-
-
-def _close_figures() -> None:
-    if pyplot := sys.modules.get("matplotlib.pyplot"):
-        pyplot.close("all")
 
 
 def _ends_in_semicolon(source: str) -> bool:

@@ -1,13 +1,6 @@
 const LIVE_CELLS = new URL("live/page.js", document.currentScript.src).href;
 const FROM_DISK = new URL("from-disk/", document.currentScript.src).href;
 
-// Also for glossary.js and present.js. They cannot import live/dom.js: modules do not load from disk.
-function makeElement(tag, properties, ...children) {
-  const node = Object.assign(document.createElement(tag), properties);
-  node.append(...children);
-  return node;
-}
-
 // Whatever scrolls sideways must be reachable by keyboard.
 function markScrollers() {
   const candidates = "pre, .math, .output, .pst-scrollable-table-container, .sig";
@@ -31,8 +24,7 @@ function keepPunctuationWithMaths() {
     const closing = after instanceof Text && after.data.match(/^[.,;:?!)]+/)?.[0];
     const opens = before instanceof Text && before.data.endsWith("(");
     if (!closing && !opens) continue;
-    const group = document.createElement("span");
-    group.className = "mf-unbroken";
+    const group = makeElement("span", { class: "mf-unbroken" });
     formula.replaceWith(group);
     group.append(opens ? "(" : "", formula, closing || "");
     if (opens) before.data = before.data.slice(0, -1);
@@ -45,9 +37,7 @@ function explainServerOnClick(button) {
   button.addEventListener("click", (event) => {
     event.preventDefault();
     if (document.querySelector(".mf-needs-server")) return;
-    const note = document.createElement("p");
-    note.className = "mf-box mf-needs-server";
-    note.role = "alert";
+    const note = makeElement("p", { class: "mf-box mf-needs-server", role: "alert" });
     note.innerHTML =
       "Running cells needs a web server. Run <code>python run.py serve</code> " +
       "and open the address that it prints.";

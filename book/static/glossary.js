@@ -3,14 +3,14 @@
 {
   const root = new URL("../", document.currentScript.src);
   const card = ({ title, text, where, address }, className) =>
-    makeElement("span", { className }, makeElement("strong", {}, `${title}. `), `${text} `,
+    makeElement("span", { class: className }, makeElement("strong", {}, `${title}. `), `${text} `,
       where ? makeElement("a", { href: new URL(address, root) }, `Explained in ${where}`) : "");
 
   function define(link, number) {
     const entry = GLOSSARY[link.hash.slice(1)];
     if (!entry) return;
     const tip = Object.assign(card(entry, "mf-definition"), { id: `definition-${number}`, hidden: true });
-    const term = makeElement("span", { className: "mf-term" });
+    const term = makeElement("span", { class: "mf-term" });
     link.replaceWith(term);
     term.append(link, tip);
     link.setAttribute("aria-describedby", tip.id);
@@ -64,7 +64,7 @@
     const exact = entries.filter((entry) => names(entry).includes(query));
     const near = entries.filter((entry) => query.length > 3 && plain(entry.title).includes(query));
     const found = exact.length ? exact : near;
-    results.before(...found.map((entry) => makeElement("p", { className: "mf-box mf-found" }, card(entry, ""))));
+    results.before(...found.map((entry) => makeElement("p", { class: "mf-box mf-found" }, card(entry, ""))));
   }
 
   document.addEventListener("DOMContentLoaded", () => {

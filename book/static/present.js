@@ -1,10 +1,8 @@
 // Slides, and enlarged figures. A slide borrows the page's own nodes, so its explorers stay live.
 "use strict"; // Keeps the functions below out of the global scope.
 {
-  const button = (label, onclick) => makeElement("button", { type: "button", onclick }, label);
-
   function openDialog(className, ariaLabel, ...children) {
-    const dialog = makeElement("dialog", { className, ariaLabel }, ...children);
+    const dialog = makeElement("dialog", { class: className, "aria-label": ariaLabel }, ...children);
     document.querySelector(".bd-article").append(dialog);
     dialog.addEventListener("close", () => dialog.remove());
     // The theme turns the page on arrow keys.
@@ -14,8 +12,8 @@
   }
 
   function enlarge({ src, alt }) {
-    const view = makeElement("div", { tabIndex: 0 }, makeElement("img", { src, alt }));
-    const dialog = openDialog("mf-enlarged", "Enlarged figure", button("Close"), view);
+    const view = makeElement("div", { tabindex: 0 }, makeElement("img", { src, alt }));
+    const dialog = openDialog("mf-enlarged", "Enlarged figure", makeButton("Close"), view);
     dialog.onclick = () => dialog.close();
   }
 
@@ -40,11 +38,11 @@
 
   function present() {
     const slides = findSlides();
-    const [title, count] = [makeElement("div", { className: "mf-slide-title" }), makeElement("span", { role: "status" })];
-    const slide = makeElement("div", { className: "mf-slide" });
-    const stage = makeElement("div", { className: "mf-stage-of-slides", tabIndex: 0, autofocus: true }, slide);
-    const controls = [button("‹ Back", () => show(at - 1)), count, button("Next ›", () => show(at + 1))];
-    const bar = makeElement("nav", { ariaLabel: "Slides" }, ...controls, button("Exit", () => dialog.close()));
+    const [title, count] = [makeElement("div", { class: "mf-slide-title" }), makeElement("span", { role: "status" })];
+    const slide = makeElement("div", { class: "mf-slide" });
+    const stage = makeElement("div", { class: "mf-stage-of-slides", tabindex: 0, autofocus: "" }, slide);
+    const controls = [makeButton("‹ Back", () => show(at - 1)), count, makeButton("Next ›", () => show(at + 1))];
+    const bar = makeElement("nav", { "aria-label": "Slides" }, ...controls, makeButton("Exit", () => dialog.close()));
     const dialog = openDialog("mf-present", "Presentation", title, stage, bar);
     let [at, places] = [0, []];
 

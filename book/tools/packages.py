@@ -11,7 +11,7 @@ from typing import IO, cast
 
 from .project import CACHE, BuildError
 
-# CodeMirror with all that it imports, and the sanitiser of tables.
+# CodeMirror with all that it imports.
 EDITOR_PINS = {
     "@codemirror/autocomplete": "6.20.4",
     "@codemirror/commands": "6.11.2",
@@ -25,7 +25,6 @@ EDITOR_PINS = {
     "@lezer/python": "1.1.21",
     "@marijn/find-cluster-break": "1.0.4",
     "crelt": "1.0.7",
-    "dompurify": "3.5.1",
     "style-mod": "4.1.5",
     "w3c-keyname": "2.2.8",
 }

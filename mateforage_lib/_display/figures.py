@@ -16,18 +16,12 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .._support.checks import Array, numbers, positive
+from .cells import cell_edges
 from .colors import COLORS
 
 _BACKING = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.85, "lw": 0}
 _BEST_SHARE = 0.9  # The best region earns at least this share of the highest gain.
 _LARGEST_GAIN = 0.4  # As βΔR. With the paper's reward, no chooser can pass 2 − π/2 = 0.43.
-
-
-def _cell_edges(centres: Array) -> Array:
-    if centres.size == 1:
-        return centres + np.array([-0.5, 0.5])
-    middles = (centres[1:] + centres[:-1]) / 2
-    return np.concatenate([2 * centres[:1] - middles[:1], middles, 2 * centres[-1:] - middles[-1:]])
 
 
 def _threshold_text(sign: int, log: float, _: int) -> str:
@@ -96,9 +90,7 @@ def strategy_map(
     ax = ax or plt.subplots(figsize=(5.2, 4.0), layout="constrained")[1]
     across, columns = np.unique(np.log10(-sweep.leave), return_index=True)
     up, rows = np.unique(np.log10(sweep.commit), return_index=True)
-    mesh = ax.pcolormesh(
-        _cell_edges(across), _cell_edges(up), shown[np.ix_(rows, columns)], **colors
-    )
+    mesh = ax.pcolormesh(cell_edges(across), cell_edges(up), shown[np.ix_(rows, columns)], **colors)
     marker: dict[str, Any] = {"color": "white", "markeredgecolor": "black", "clip_on": False}
     if values is None:
         ax.plot(*np.log10([-sweep.best.leave, sweep.best.commit]), "*", markersize=12, **marker)

@@ -142,3 +142,18 @@ class Summary:
             for meaning, name, text in self._rows()
         )
         return f'<table class="mf-result"><tbody>{rows}</tbody></table>'
+
+
+class Report:
+    """A result that is a table, with some sentences under it."""
+
+    def _table_and_notes(self) -> tuple[Table, Iterable[str]]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        table, notes = self._table_and_notes()
+        return "\n".join([repr(table), *notes])
+
+    def _repr_html_(self) -> str:
+        table, notes = self._table_and_notes()
+        return table._repr_html_() + "".join(f"<p>{escape(note)}</p>" for note in notes)

@@ -15,6 +15,7 @@ from numpy.polynomial import chebyshev
 
 from .._support.checks import Array
 from .._support.compiling import step
+from .._support.interpolation import interpolation
 from .log_odds import Inverter, evaluate
 
 Line = Callable[[int], Array]
@@ -29,17 +30,16 @@ _building = threading.Lock()
 
 
 def _block_shapes(shape: float, low: int, high: int, points: int) -> Array:
-    fraction = (1 + chebyshev.chebpts1(points)) / 2
+    fraction = (1 + interpolation(points).nodes) / 2
     return np.asarray((shape + low) * ((shape + high) / (shape + low)) ** fraction)
 
 
 def _block_weights(shape: float, low: int, high: int, points: int, counts: Array) -> Array:
     """Return the matrix that takes values at a block's points to values at ``counts``."""
     place = 2 * np.log((shape + counts) / (shape + low)) / math.log((shape + high) / (shape + low))
-    at_points = chebyshev.chebvander(chebyshev.chebpts1(points), points - 1)
     # Not `@`, which wakes BLAS's own threads. They then spin, on the cores that ours need.
     basis = chebyshev.chebvander(place - 1, points - 1)
-    return np.asarray(np.einsum("ij,jk->ik", basis, np.linalg.inv(at_points)))
+    return np.asarray(np.einsum("ij,jk->ik", basis, interpolation(points).to_series))
 
 
 @lru_cache(maxsize=12)

@@ -10,10 +10,10 @@ from numpy.polynomial import chebyshev
 from scipy import special
 
 from .._support.checks import Array
+from .._support.interpolation import interpolation
 from .reward_survey import LOWEST_LOG, Survey, usual_qualities
 
-_TEST_POINTS = chebyshev.chebpts2(14)
-_TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_TEST_POINTS, 13)).T
+_TEST_POINTS, _TO_SERIES = interpolation(14, with_ends=True)
 _WIDEST, _NARROWEST = 2.0, 1e-12
 _MOST_PANELS = 20_000
 _FINE_ERROR = 1e-9  # Relative to the reward on the panel.
@@ -45,7 +45,7 @@ class Panels:
         """Return Chebyshev coefficients on each panel, and the error that is allowed there."""
         points = left[:, None] + (right - left)[:, None] * (1 + _TEST_POINTS) / 2
         values = self._function(np.exp(points))
-        return values @ _TO_COEFFICIENTS, self._allowed(np.abs(values).max(axis=1), right)
+        return values @ _TO_SERIES.T, self._allowed(np.abs(values).max(axis=1), right)
 
     def _allowed(self, size: Array, right: Array) -> Array:
         if not self._allows_rounding:

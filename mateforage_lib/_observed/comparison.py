@@ -4,14 +4,13 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from html import escape
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from .._display.tables import Table, data_frame
+from .._display.tables import Report, Table, data_frame
 from .._model.belief import Belief
 from .._support.checks import Array, finite_array
 from .decisions import log_linear
@@ -29,7 +28,7 @@ _STEEPEST = 50.0  # In log rate for each standard deviation of the covariate.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(Report):
     """Rival explanations of each decision, from :func:`compare`. See Chapter 14.
 
     Attributes
@@ -60,11 +59,11 @@ class Comparison:
         headings = "decision", "explanation", "aic", "slope"
         return data_frame(dict(zip(headings, zip(*rows, strict=True), strict=True)))
 
-    def _table(self) -> Table:
+    def _table_and_notes(self) -> tuple[Table, tuple[str, ...]]:
         table = Table({"Explained by": "", "Leaving, AIC": "", "Committing, AIC": ""})
         for name in self.aic["leave"]:
             table.add(name, *(self._text(end, name) for end in self.aic))
-        return table
+        return table, self.notes
 
     def _text(self, end: str, name: str) -> str:
         aic, slope = self.aic[end][name], self.slope[end][name]
@@ -73,12 +72,6 @@ class Comparison:
         text = f"{aic:.1f}" + (f" (slope {slope:.2f})" if name != "nothing" else "")
         best = aic == np.nanmin([*self.aic[end].values()])
         return text.replace("-", "−") + (", best" if best else "")
-
-    def __repr__(self) -> str:
-        return "\n".join([repr(self._table()), *self.notes])
-
-    def _repr_html_(self) -> str:
-        return self._table()._repr_html_() + "".join(f"<p>{escape(x)}</p>" for x in self.notes)
 
 
 def compare(

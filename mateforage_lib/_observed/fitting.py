@@ -3,12 +3,11 @@
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from html import escape
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._display.tables import Table
+from .._display.tables import Report, Table
 from .._model.belief import Belief
 from .._support.checks import Array, between, instance, whole
 from .._support.jobs import Job
@@ -81,7 +80,7 @@ def fit(visits: Visits, population: Belief | None = None) -> "Fit":
     return Fit(visits, population)
 
 
-class Fit:
+class Fit(Report):
     """The softened rule of Chapter 14, from :func:`fit`. It shows itself with 95% intervals.
 
     Attributes
@@ -208,20 +207,14 @@ class Fit:
             table.add(meaning, _text(value), "given" if given else span)
         return table
 
-    def _notes(self) -> list[str]:
+    def _table_and_notes(self) -> tuple[Table, list[str]]:
         reasons: dict[str, list[str]] = {}
         for name, reason in self.unidentified.items():
             reasons.setdefault(reason, []).append(name)
         notes = [f"The data cannot identify {', '.join(v)}: {k}." for k, v in reasons.items()]
         if np.sum(self._inference.visits.outcome != "interrupt") < _FEW_DECISIONS:
             notes.append(f"With under {_FEW_DECISIONS} decisions, intervals can be far too narrow.")
-        return notes
-
-    def __repr__(self) -> str:
-        return "\n".join([repr(self._table), *self._notes()])
-
-    def _repr_html_(self) -> str:
-        return self._table._repr_html_() + "".join(f"<p>{escape(x)}</p>" for x in self._notes())
+        return self._table, notes
 
 
 def _text(value: float) -> str:

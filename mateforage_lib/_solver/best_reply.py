@@ -11,11 +11,10 @@ from numpy.polynomial import chebyshev
 from .._model.gamma import support
 from .._model.world import UnitWorld
 from .._support.checks import Array
+from .._support.interpolation import interpolation
 from .._support.jobs import Job
 
-_POINTS = 40
-_NODES = chebyshev.chebpts1(_POINTS)
-_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _POINTS - 1))
+_NODES, _TO_SERIES = interpolation(40)
 _LARGEST_DECAY = 500.0  # Survival factors within one piece of a window must not underflow.
 
 

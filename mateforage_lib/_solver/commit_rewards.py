@@ -1,7 +1,6 @@
 """What a commitment earns: the mean reward under the chooser's belief at that moment."""
 
 import math
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from .._model.boundaries import Line, page_of, page_start
 from .._model.world import UnitWorld
 from .._support.checks import Array
 from .._support.compiling import kernel
+from .._support.interpolation import interpolation
 from .walk import Rows
 
 _PAGES_KEPT = 8
@@ -70,7 +70,7 @@ class CommitRewards:
             points += 1
         if self._world.reward.is_steep:  # That bound is a share of its huge, rare values.
             points *= 3
-        nodes, to_series = _interpolation(points)
+        nodes, to_series = interpolation(points)
         used, values = half > 0, np.zeros((points, shapes.size))
         values[:, used] = self._means(shapes[used], centre[used] + half[used] * nodes[:, None])
         coefficients = np.einsum("ij,jk->ki", to_series, values).ravel()
@@ -82,19 +82,14 @@ class CommitRewards:
         mean = self._world.reward.mean
         if shapes.size < 4 * _SAMPLES or shapes[0] < 4 * _SAMPLES:
             return mean(shapes, log_rates)
-        picks = np.round((1 + chebyshev.chebpts2(_SAMPLES)) / 2 * (shapes.size - 1)).astype(int)
+        nodes = interpolation(_SAMPLES, with_ends=True).nodes
+        picks = np.round((1 + nodes) / 2 * (shapes.size - 1)).astype(int)  # The nearest counts.
         basis = chebyshev.chebvander(np.linspace(-1, 1, shapes.size), _SAMPLES - 1)
         series = np.linalg.solve(basis[picks], mean(shapes[picks], log_rates[:, picks]).T)
         if np.abs(series[-3:]).max() <= 1e-10 * np.abs(series[0]).min():
             return np.asarray(np.einsum("ij,jk->ki", basis, series))
         halves = slice(shapes.size // 2), slice(shapes.size // 2, None)
         return np.hstack([self._means(shapes[half], log_rates[:, half]) for half in halves])
-
-
-@cache
-def _interpolation(points: int) -> tuple[Array, Array]:
-    nodes = chebyshev.chebpts1(points)
-    return nodes, np.linalg.inv(chebyshev.chebvander(nodes, points - 1))
 
 
 @kernel

@@ -255,10 +255,10 @@ function describe({ title, x, y, z, marks }) {
 class Chart {
   constructor() {
     this.id = uniqueId();
-    this.title = element("div", { class: "mf-title" });
-    this.legend = element("div", { class: "mf-legend" });
-    this.plot = element("div", { class: "mf-plot", role: "img" });
-    this.node = element("div", { class: "mf-panel" }, this.title, this.legend, this.plot);
+    this.title = makeElement("div", { class: "mf-title" });
+    this.legend = makeElement("div", { class: "mf-legend" });
+    this.plot = makeElement("div", { class: "mf-plot", role: "img" });
+    this.node = makeElement("div", { class: "mf-panel" }, this.title, this.legend, this.plot);
   }
 
   /** A hidden chart has no width of its own, so it keeps the last one. */

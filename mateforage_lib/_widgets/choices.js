@@ -35,5 +35,5 @@ function choicesFile(game, played, chooser) {
 
 function download({ name, text }) {
   const href = URL.createObjectURL(new Blob([text], { type: "text/csv" }));
-  element("a", { href, download: name }).click();
+  makeElement("a", { href, download: name }).click();
 }

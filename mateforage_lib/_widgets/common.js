@@ -7,13 +7,6 @@ async function unpack(text) {
   return new Response(stream).json();
 }
 
-function element(tag, attributes = {}, ...children) {
-  const node = document.createElement(tag);
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  node.append(...children);
-  return node;
-}
-
 /** Rewriting the same words would make a screen reader say them again. */
 function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;
@@ -30,7 +23,7 @@ function numberText(value, digits = 3) {
 /** Put a widget in its place, and for as long as it is there, hide its stand-in (showing.py). */
 function host(el, root, model) {
   el.classList.add("mf-host");
-  el.append(root, element("style", {}, `.mf-for-${model.get("key")} { display: none }`));
+  el.append(root, makeElement("style", {}, `.mf-for-${model.get("key")} { display: none }`));
 }
 
 /** Call `redraw` when the node's width changes. Returns a function that stops watching. */

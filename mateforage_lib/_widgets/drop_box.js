@@ -2,7 +2,6 @@
 
 const PART_BYTES = 1_000_000;
 const MOST_TEXT = 50_000;
-const TAGS = "table thead tbody tr th td caption p div span br b i em strong small sub sup code pre ul ol li".split(" ");
 // Files that were dropped before Python ran, for the box that will take this one's place.
 const waiting = (globalThis[Symbol.for("mateforage-drop-box")] ??= new Map());
 
@@ -17,32 +16,17 @@ function base64(blob) {
   });
 }
 
-/** Copy parsed HTML, keeping only text and plain tags, so that nothing can run or be fetched. */
-function plain(node) {
-  if (node.nodeType === Node.TEXT_NODE) return [node.data];
-  if (!node.localName || ["script", "style"].includes(node.localName)) return [];
-  const children = [...node.childNodes].flatMap(plain);
-  if (!TAGS.includes(node.localName)) return children;
-  const copy = element(node.localName, {}, ...children);
-  for (const name of ["scope", "colspan", "rowspan"]) {
-    if (node.hasAttribute(name)) copy.setAttribute(name, node.getAttribute(name));
-  }
-  copy.style.textAlign = node.style.textAlign;
-  return [copy];
-}
-
 function drawOutput({ kind, text, html, png }) {
-  if (kind === "error") return element("div", { class: "mf-refusal", role: "alert" }, text);
+  if (kind === "error") return makeElement("div", { class: "mf-refusal", role: "alert" }, text);
   if (kind === "image") {
     const alt = "A figure drawn from your files.";
-    return element("img", { src: `data:image/png;base64,${png}`, alt });
+    return makeElement("img", { src: `data:image/png;base64,${png}`, alt });
   }
   if (kind === "html") {
-    const { body } = new DOMParser().parseFromString(html, "text/html");
-    return element("div", { class: "mf-table", tabindex: "0" }, ...plain(body));
+    return makeElement("div", { class: "mf-table", tabindex: "0" }, ...plainHtml(html));
   }
   const cut = text.length > MOST_TEXT ? "\n… (too much output to show)" : "";
-  return element("pre", { tabindex: "0" }, text.slice(0, MOST_TEXT).trimEnd() + cut);
+  return makeElement("pre", { tabindex: "0" }, text.slice(0, MOST_TEXT).trimEnd() + cut);
 }
 
 /** One `print` arrives as several pieces of text. */
@@ -78,26 +62,26 @@ function savedGames() {
 class DropBox {
   constructor(model, { name, each, inAll }) {
     Object.assign(this, { model, name, each, inAll, asked: new Map(), turn: 0 });
-    this.picker = element("input", { type: "file", multiple: "", hidden: "" });
+    this.picker = makeElement("input", { type: "file", multiple: "", hidden: "" });
     this.picker.addEventListener("change", () => {
       this.take([...this.picker.files]);
       this.picker.value = ""; // Or choosing a corrected file of the same name would do nothing.
     });
-    this.choose = this.button("Choose files", () => this.picker.click());
-    this.games = element("div", { class: "mf-games" });
-    this.progress = element("progress", { "aria-label": "Progress", hidden: "" });
-    this.status = element("span", { role: "status" });
-    this.forget = this.button("Clear", () => this.clear());
+    this.choose = makeButton("Choose files", () => this.picker.click());
+    this.games = makeElement("div", { class: "mf-games" });
+    this.progress = makeElement("progress", { "aria-label": "Progress", hidden: "" });
+    this.status = makeElement("span", { role: "status" });
+    this.forget = makeButton("Clear", () => this.clear());
     this.forget.hidden = true;
-    this.results = element("div", { class: "mf-results" });
-    const hint = element("small", {}, `CSV, TSV or .xlsx, up to ${megabytes(each)} each`);
-    const invitation = element("div", {}, "Drop your files here, or ", this.choose);
-    this.root = element(
+    this.results = makeElement("div", { class: "mf-results" });
+    const hint = makeElement("small", {}, `CSV, TSV or .xlsx, up to ${megabytes(each)} each`);
+    const invitation = makeElement("div", {}, "Drop your files here, or ", this.choose);
+    this.root = makeElement(
       "div",
       { class: "mf-drop-box", role: "group", "aria-label": "Your own files" },
-      element("div", { class: "mf-zone" }, invitation, hint, this.games, this.picker),
-      element("div", { class: "mf-paper" }, "On the book's site, this box takes your own files."),
-      element("div", { class: "mf-taken" }, this.progress, this.status, this.forget),
+      makeElement("div", { class: "mf-zone" }, invitation, hint, this.games, this.picker),
+      makeElement("div", { class: "mf-paper" }, "On the book's site, this box takes your own files."),
+      makeElement("div", { class: "mf-taken" }, this.progress, this.status, this.forget),
       this.results,
     );
     keepKeys(this.root);
@@ -108,16 +92,10 @@ class DropBox {
     model.on("msg:custom", this.hear);
   }
 
-  button(text, action) {
-    const button = element("button", { type: "button" }, text);
-    button.addEventListener("click", action);
-    return button;
-  }
-
   offerGames() {
     const buttons = savedGames().map(({ rounds, world, file }) => {
       const words = `Use my ${rounds === 1 ? "round" : `${rounds} rounds`} from the game ${world}`;
-      return this.button(words, () => this.take([file]));
+      return makeButton(words, () => this.take([file]));
     });
     this.games.replaceChildren(...buttons);
   }

@@ -6,10 +6,12 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
+import IPython.display
+
 from .._observed.sources import FILE_BYTES, TOTAL_BYTES
 from . import bundle, showing
 from .packing import compress
-from .recording import Outputs, record
+from .recording import Output, new_figures, recording, show_new_figures
 
 # The latest files, under the name of the function that they went to, which outlasts an edit.
 _kept: dict[str, list[tuple[str, bytes]]] = {}
@@ -25,12 +27,11 @@ class _File(io.BytesIO):
 
 
 class DropBox(showing.View):
-    _esm = bundle("common.js", "drop_box.js")
+    _esm = bundle("dom.js", "common.js", "drop_box.js")
     _css = bundle("common.css", "drop_box.css")
 
     def __init__(self, show: Callable[[list[Any]], object]) -> None:
         self._show, self._name = show, getattr(show, "__qualname__", type(show).__name__)
-        self._record = record  # A page of the site puts its own here.
         self._arriving: dict[str, list[str]] = {}
         super().__init__(compress({"name": self._name, "each": FILE_BYTES, "inAll": TOTAL_BYTES}))
         self.on_msg(lambda view, message, _: view.send(self._answer(message)))
@@ -59,11 +60,24 @@ class DropBox(showing.View):
 
     def _run(self) -> dict[str, Any]:
         files = [_File(*file) for file in _kept.get(self._name, [])]
-        outputs: Outputs = []
+        outputs: list[Output] = []
+
+        def keep(output: Output) -> None:
+            if output["kind"] == "widget":
+                raise ValueError("a drop box can show text, tables and figures, but not a widget")
+            if output["kind"] == "clear":
+                outputs.clear()
+            elif output["kind"] != "progress":
+                outputs.append(output)
+
         try:
-            with warnings.catch_warnings():  # Or a warning would appear only the first time.
+            # Without catch_warnings, a warning would appear only the first time.
+            with recording(keep), warnings.catch_warnings():
                 warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}")
-                self._record(lambda: self._show(files), outputs)
+                result = self._show(files)
+                if result is not None and all(result is not each for each in new_figures()):
+                    IPython.display.display(result)  # A page of the site puts its own there.
+                show_new_figures()
         except (Exception, KeyboardInterrupt) as error:  # A callback's traceback is shown nowhere.
             plain = isinstance(error, ValueError)
             text = str(error) if plain else f"{type(error).__name__}: {error}"

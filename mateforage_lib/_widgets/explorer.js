@@ -50,17 +50,17 @@ class Slider {
   constructor({ label, last, start, interval, deal, onMove }) {
     const id = uniqueId();
     Object.assign(this, { last, interval, onMove, frame: null });
-    this.label = element("label", { for: id }, label);
-    this.value = element("span", { class: "mf-value", "aria-hidden": "true" });
-    this.input = element("input", { id, type: "range", min: 0, max: last, step: 1, value: start });
+    this.label = makeElement("label", { for: id }, label);
+    this.value = makeElement("span", { class: "mf-value", "aria-hidden": "true" });
+    this.input = makeElement("input", { id, type: "range", min: 0, max: last, step: 1, value: start });
     this.input.addEventListener("input", () => {
       this.pause();
       onMove();
     });
-    const track = element("div", { class: "mf-track" }, this.input);
-    this.node = element("div", { class: "mf-control" }, this.label, this.value, track);
+    const track = makeElement("div", { class: "mf-track" }, this.input);
+    this.node = makeElement("div", { class: "mf-control" }, this.label, this.value, track);
     if (deal) {
-      const another = element("button", { type: "button", class: "mf-play" }, "Another");
+      const another = makeElement("button", { type: "button", class: "mf-play" }, "Another");
       another.setAttribute("aria-label", `Another: ${label}`);
       another.addEventListener("click", () => {
         this.index = (this.index + 1) % (last + 1);
@@ -69,7 +69,7 @@ class Slider {
       track.prepend(another);
     }
     if (interval) {
-      this.button = element("button", { type: "button", class: "mf-play" });
+      this.button = makeElement("button", { type: "button", class: "mf-play" });
       this.button.addEventListener("click", () => {
         if (this.playing) this.pause();
         else this.play();
@@ -141,11 +141,11 @@ class Explorer {
       onMove: () => this.draw(),
     });
     this.clock.node.classList.add("mf-clock");
-    this.panels = element("div", { class: "mf-panels" });
-    this.readout = element("div", { class: "mf-readout", "aria-atomic": "true" });
-    this.bank = element("div", { class: "mf-controls" }, ...this.sliders.map((s) => s.node));
-    this.root = element("div", { class: "mf-explorer", role: "group", "aria-label": "Explorer" });
-    this.message = element("div", { class: "mf-message", role: "status" });
+    this.panels = makeElement("div", { class: "mf-panels" });
+    this.readout = makeElement("div", { class: "mf-readout", "aria-atomic": "true" });
+    this.bank = makeElement("div", { class: "mf-controls" }, ...this.sliders.map((s) => s.node));
+    this.root = makeElement("div", { class: "mf-explorer", role: "group", "aria-label": "Explorer" });
+    this.message = makeElement("div", { class: "mf-message", role: "status" });
     this.boxes = new Map();
     this.root.append(this.bank, this.panels, this.readout, this.message);
     keepKeys(this.root);
@@ -203,11 +203,11 @@ class Explorer {
   }
 
   addBoxes() {
-    const row = element("div", { class: "mf-live" }, element("span", {}, "Or type any value:"));
+    const row = makeElement("div", { class: "mf-live" }, makeElement("span", {}, "Or type any value:"));
     this.controls.forEach(({ name, label, live, values }, i) => {
       if (!live) return;
       const value = Number(values[this.sliders[i].index].toPrecision(6));
-      const box = element("input", { type: "number", step: "any", value });
+      const box = makeElement("input", { type: "number", step: "any", value });
       const submit = () => {
         if (!Number.isFinite(box.valueAsNumber)) return setText(this.message, "Type a number.");
         const typed = this.wanted?.typed ?? {};
@@ -219,7 +219,7 @@ class Explorer {
       // JupyterLite cancels Enter in a number box, so no change would be reported.
       box.addEventListener("keydown", ({ key }) => key === "Enter" && submit());
       this.boxes.set(i, box);
-      row.append(element("label", {}, label, box));
+      row.append(makeElement("label", {}, label, box));
     });
     if (this.boxes.size) this.message.before(row);
   }

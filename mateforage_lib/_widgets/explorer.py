@@ -24,7 +24,7 @@ _SECONDS_AHEAD = 1.0 if sys.platform == "emscripten" else math.inf
 
 
 class _ExplorerView(View):
-    _esm = bundle("common.js", "chart.js", "explorer.js")
+    _esm = bundle("dom.js", "common.js", "chart.js", "explorer.js")
     _css = bundle("common.css", "explorer.css")
 
 

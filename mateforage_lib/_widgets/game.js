@@ -11,15 +11,15 @@ class Game {
     this.played = this.saved.open();
     this.stage = new Stage(game);
     this.charts = { qualities: new Chart(), searches: new Chart(), means: new Chart() };
-    this.heading = element("div", { class: "mf-round" });
-    this.clock = element("div", { class: "mf-time" });
-    this.status = element("div", { class: "mf-readout", role: "status" });
-    this.table = element("div", { class: "mf-scores" });
-    this.verdict = element("div", { class: "mf-readout mf-verdict" });
-    this.sound = element("input", { type: "checkbox" });
+    this.heading = makeElement("div", { class: "mf-round" });
+    this.clock = makeElement("div", { class: "mf-time" });
+    this.status = makeElement("div", { class: "mf-readout", role: "status" });
+    this.table = makeElement("div", { class: "mf-scores" });
+    this.verdict = makeElement("div", { class: "mf-readout mf-verdict" });
+    this.sound = makeElement("input", { type: "checkbox" });
     const { qualities, searches, means } = this.charts;
-    this.review = element("div", { class: "mf-panels mf-review" }, qualities.node, searches.node);
-    this.history = element("div", { class: "mf-panels" }, means.node);
+    this.review = makeElement("div", { class: "mf-panels mf-review" }, qualities.node, searches.node);
+    this.history = makeElement("div", { class: "mf-panels" }, means.node);
     this.buttons = {
       go: this.button("go", "G"),
       leave: this.button("leave", "L"),
@@ -27,22 +27,22 @@ class Game {
       next: this.button("next", "N"),
     };
     const { go, leave, commit, next } = this.buttons;
-    const again = element("button", { type: "button" }, "Start again");
+    const again = makeElement("button", { type: "button" }, "Start again");
     again.addEventListener("click", () => this.restart());
-    const save = element("button", { type: "button" }, "Save my choices");
+    const save = makeElement("button", { type: "button" }, "Save my choices");
     save.addEventListener("click", () => {
       download(choicesFile(game, this.played, this.saved.chooser));
     });
-    this.keeping = element("span");
-    this.memory = element("div", { class: "mf-memory" }, this.keeping, save, again);
+    this.keeping = makeElement("span");
+    this.memory = makeElement("div", { class: "mf-memory" }, this.keeping, save, again);
     leave.style.background = game.colors.leave;
-    this.root = element(
+    this.root = makeElement(
       "div",
       { class: "mf-game", role: "group", "aria-label": "You are the chooser", tabindex: "-1" },
-      element("div", { class: "mf-game-bar" }, this.heading, this.clock, this.options()),
+      makeElement("div", { class: "mf-game-bar" }, this.heading, this.clock, this.options()),
       this.stage.node,
-      element("div", { class: "mf-actions" }, go, leave, commit),
-      element("div", { class: "mf-news" }, this.status, next),
+      makeElement("div", { class: "mf-actions" }, go, leave, commit),
+      makeElement("div", { class: "mf-news" }, this.status, next),
       this.review,
       this.table,
       this.history,
@@ -56,8 +56,8 @@ class Game {
   /** Buttons are never truly disabled, because that would take the keyboard's focus away. */
   button(action, key) {
     const attributes = { type: "button", class: `mf-${action}`, "aria-keyshortcuts": key };
-    const hint = element("span", { class: "mf-key", "aria-hidden": "true" }, key);
-    const button = element("button", attributes, element("span"), hint);
+    const hint = makeElement("span", { class: "mf-key", "aria-hidden": "true" }, key);
+    const button = makeElement("button", attributes, makeElement("span"), hint);
     button.addEventListener("click", () => {
       if (button.getAttribute("aria-disabled") !== "true") this[action]();
     });
@@ -77,21 +77,21 @@ class Game {
   options() {
     const name = uniqueId();
     const paces = Object.entries(PACES).map(([label, pace]) => {
-      const radio = element("input", { type: "radio", name });
+      const radio = makeElement("input", { type: "radio", name });
       radio.checked = pace === this.pace;
       radio.addEventListener("change", () => {
         this.pace = pace;
         this.pause();
         this.drawRound();
       });
-      return element("label", {}, radio, label);
+      return makeElement("label", {}, radio, label);
     });
-    const group = element("div", { role: "radiogroup", "aria-label": "Pace" }, ...paces);
-    return element(
+    const group = makeElement("div", { role: "radiogroup", "aria-label": "Pace" }, ...paces);
+    return makeElement(
       "div",
       { class: "mf-options" },
       group,
-      element("label", {}, this.sound, "Sound"),
+      makeElement("label", {}, this.sound, "Sound"),
     );
   }
 

@@ -8,7 +8,14 @@ from .showing import View, show
 
 class Game(View):
     _esm = bundle(
-        "common.js", "chart.js", "search.js", "stage.js", "scores.js", "choices.js", "game.js"
+        "dom.js",
+        "common.js",
+        "chart.js",
+        "search.js",
+        "stage.js",
+        "scores.js",
+        "choices.js",
+        "game.js",
     )
     _css = bundle("common.css", "game.css")
 

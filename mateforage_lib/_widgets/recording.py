@@ -1,6 +1,7 @@
-"""Collect what a function prints, displays and draws in Jupyter, in the order in which it does.
+"""Turn what some code prints, displays and draws into a list of outputs, in the order it does so.
 
-An Output widget would keep it all in the saved notebook, and the site's pages have none.
+The drop box and the cells on the book's pages both use this. It never imports IPython, which a
+page is slow to load. An Output widget would not do: it keeps everything in the saved notebook.
 """
 
 import base64
@@ -8,42 +9,53 @@ import io
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
-from typing import Any
+from typing import Any, NamedTuple
 
-from IPython.core.getipython import get_ipython
-from IPython.display import display
-
-Outputs = list[dict[str, str]]
+Output = dict[str, Any]  # Its "kind" says what else it holds.
 
 
-class _Recorder(io.TextIOBase):
-    """Stands in for the standard streams, and for IPython's display publisher."""
+class _Recording(NamedTuple):
+    listener: Callable[[Output], None]
+    earlier_figures: list[Any]
 
-    encoding = "utf-8"
-    is_publishing = False
 
-    def __init__(self, outputs: Outputs) -> None:
-        self._outputs = outputs
+_recordings: list[_Recording] = []  # The innermost is last.
 
-    def write(self, text: str) -> int:
-        if text and not text.startswith("\r"):  # That would be a progress bar.
-            self._outputs.append({"kind": "text", "text": text})
-        return len(text)
 
-    def publish(self, data: dict[str, Any], *_: Any, **__: Any) -> None:
-        if png := data.get("image/png"):
-            png = png if isinstance(png, str) else base64.b64encode(png).decode()
-            self._outputs.append({"kind": "image", "png": png})
-        elif "text/html" in data:
-            self._outputs.append({"kind": "html", "html": data["text/html"]})
-        else:
-            self.write(f"{data.get('text/plain', '')}\n")
+@contextmanager
+def recording(listener: Callable[[Output], None]) -> Iterator[None]:
+    """Hand every output to ``listener``, and close afterwards the figures that were opened."""
+    _recordings.append(_Recording(listener, _open_figures()))
+    stream = _Stream()
+    try:
+        with redirect_stdout(stream), redirect_stderr(stream), _publishing_to(stream):
+            yield
+    finally:
+        for figure in new_figures():
+            sys.modules["matplotlib.pyplot"].close(figure)
+        _recordings.pop()
 
-    def clear_output(self, *_: Any, **__: Any) -> None:
-        self._outputs.clear()
 
-    def set_parent(self, *_: Any) -> None:
-        pass
+def emit(kind: str, **content: Any) -> None:
+    """Progress is no part of any result, so it goes to the outermost listener."""
+    _recordings[0 if kind == "progress" else -1].listener({"kind": kind, **content})
+
+
+def new_figures() -> list[Any]:
+    return [each for each in _open_figures() if each not in _recordings[-1].earlier_figures]
+
+
+def show_figure(figure: Any) -> None:
+    png = io.BytesIO()
+    figure.savefig(png, format="png", bbox_inches="tight")
+    sys.modules["matplotlib.pyplot"].close(figure)
+    emit("image", png=base64.b64encode(png.getvalue()).decode())
+
+
+def show_new_figures(*_: Any, **__: Any) -> None:
+    """This can stand in for ``pyplot.show``."""
+    for figure in new_figures():
+        show_figure(figure)
 
 
 def _open_figures() -> list[Any]:
@@ -51,35 +63,42 @@ def _open_figures() -> list[Any]:
     return [pyplot.figure(number) for number in pyplot.get_fignums()] if pyplot else []
 
 
+class _Stream(io.TextIOBase):
+    """Stands in for the standard streams, and for IPython's display publisher."""
+
+    encoding = "utf-8"
+    is_publishing = False
+
+    def write(self, text: str) -> int:
+        if text.startswith("\r"):  # A progress bar, rewriting its line.
+            emit("progress", text=text.strip())
+        elif text:
+            emit("text", text=text)
+        return len(text)
+
+    def publish(self, data: dict[str, Any], *_: Any, **__: Any) -> None:
+        if png := data.get("image/png"):
+            emit("image", png=png if isinstance(png, str) else base64.b64encode(png).decode())
+        elif "text/html" in data:
+            emit("html", html=data["text/html"])
+        else:
+            self.write(f"{data.get('text/plain', '')}\n")
+
+    def clear_output(self, *_: Any, **__: Any) -> None:
+        emit("clear")
+
+    def set_parent(self, *_: Any) -> None:
+        pass
+
+
 @contextmanager
-def _publishing_to(recorder: _Recorder) -> Iterator[None]:
-    shell: Any = get_ipython()
-    if shell is None:  # Then display() prints.
+def _publishing_to(stream: _Stream) -> Iterator[None]:
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if shell is None:
         yield
         return
-    publisher, shell.display_pub = shell.display_pub, recorder
+    publisher, shell.display_pub = shell.display_pub, stream
     try:
         yield
     finally:
         shell.display_pub = publisher
-
-
-def record(action: Callable[[], object], outputs: Outputs) -> None:
-    """Run ``action`` as if it were a cell. If it fails, ``outputs`` keeps what came before."""
-    recorder, earlier = _Recorder(outputs), _open_figures()
-
-    def new_figures() -> list[Any]:
-        return [figure for figure in _open_figures() if figure not in earlier]
-
-    try:
-        with redirect_stdout(recorder), redirect_stderr(recorder), _publishing_to(recorder):
-            result = action()
-            if result is not None and all(result is not figure for figure in new_figures()):
-                display(result)
-        for figure in new_figures():
-            png = io.BytesIO()
-            figure.savefig(png, format="png", bbox_inches="tight")
-            recorder.publish({"image/png": png.getvalue()})
-    finally:
-        for figure in new_figures():
-            sys.modules["matplotlib.pyplot"].close(figure)

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.colors import to_hex
 from numpy.typing import ArrayLike
 
+from .._display.cells import cell_edges
 from .._display.colors import COLORS
 from .._support.checks import Array, between, finite_array, instance, positive, whole
 
@@ -434,6 +435,4 @@ def _edges(name: str, centres: Array) -> Array:
     centres = np.sort(centres)
     if centres.size < 2 or not np.diff(centres).all():
         raise ValueError(f"{name} of a heat map must hold at least two values, all different")
-    padded = np.r_[2 * centres[0] - centres[1], centres, 2 * centres[-1] - centres[-2]]
-    edges: Array = (padded[1:] + padded[:-1]) / 2
-    return edges
+    return cell_edges(centres)

@@ -116,7 +116,7 @@ function choosers(game, played) {
 
 function scoreTable(game, everyone) {
   const cell = (tag, text, note = "", attributes = {}) =>
-    element(tag, attributes, text, element("small", {}, note));
+    makeElement(tag, attributes, text, makeElement("small", {}, note));
   const score = (value) => (Number.isFinite(value) ? rewardText(value, game) : "–");
   const rows = everyone.map(({ name, rule, value, searches, rewards }) => {
     const last = searches.at(-1);
@@ -124,11 +124,11 @@ function scoreTable(game, everyone) {
     const cells = [cell("td", score(last?.reward), ending), cell("td", score(mean(rewards)))];
     const head = cell("th", name, rule, { scope: "row" });
     // The long run would name the winner before the reader has tried.
-    return element("tr", {}, head, ...cells, cell("td", score(last && value)));
+    return makeElement("tr", {}, head, ...cells, cell("td", score(last && value)));
   });
   const heads = [["Reward", ""], ["Last", "round"], ["Mean", "so far"], ["Exact", "long run"]];
-  const head = element("tr", {}, ...heads.map((h) => cell("th", ...h, { scope: "col" })));
-  return element("table", {}, element("thead", {}, head), element("tbody", {}, ...rows));
+  const head = makeElement("tr", {}, ...heads.map((h) => cell("th", ...h, { scope: "col" })));
+  return makeElement("table", {}, makeElement("thead", {}, head), makeElement("tbody", {}, ...rows));
 }
 
 function meansPanel(everyone) {

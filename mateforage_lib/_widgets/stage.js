@@ -27,12 +27,12 @@ class Stage {
   constructor(game) {
     this.game = game;
     this.chart = new Chart();
-    this.picture = element("div", { class: "mf-picture" });
+    this.picture = makeElement("div", { class: "mf-picture" });
     this.picture.innerHTML = BIRD;
-    this.name = element("div", { class: "mf-title" });
-    this.tally = element("div", { class: "mf-tally" });
-    const perch = element("div", { class: "mf-perch" }, this.picture, this.name, this.tally);
-    this.node = element("div", { class: "mf-panels mf-stage" }, perch, this.chart.node);
+    this.name = makeElement("div", { class: "mf-title" });
+    this.tally = makeElement("div", { class: "mf-tally" });
+    const perch = makeElement("div", { class: "mf-perch" }, this.picture, this.name, this.tally);
+    this.node = makeElement("div", { class: "mf-panels mf-stage" }, perch, this.chart.node);
   }
 
   sing(aloud) {

@@ -1,20 +1,18 @@
 // The strip along the bottom of the window, which says what Python is doing.
 
-import { button, element } from "./dom.js";
-
 export class Bar {
-  #words = element("span", { role: "status" });
-  #detail = element("span", { className: "mf-detail" });
-  #progress = element("progress", { ariaLabel: "Python's progress" });
-  #node = element("section", { className: "mf-bar", ariaLabel: "Python", hidden: true });
+  #words = makeElement("span", { role: "status" });
+  #detail = makeElement("span", { class: "mf-detail" });
+  #progress = makeElement("progress", { "aria-label": "Python's progress" });
+  #node = makeElement("section", { class: "mf-bar", "aria-label": "Python", hidden: "" });
   #timer;
 
   constructor({ stop, rerun }) {
-    this.stop = button("Stop", stop);
-    this.rerun = button("Rerun the rest of the page", rerun);
-    this.close = button("Hide", () => (this.#node.hidden = true));
+    this.stop = makeButton("Stop", stop);
+    this.rerun = makeButton("Rerun the rest of the page", rerun);
+    this.close = makeButton("Hide", () => (this.#node.hidden = true));
     this.stop.className = this.rerun.className = "mf-primary";
-    const text = element("p", {}, this.#words, " ", this.#detail);
+    const text = makeElement("p", {}, this.#words, " ", this.#detail);
     this.#node.append(this.#progress, text, this.stop, this.rerun, this.close);
     document.querySelector(".bd-article").append(this.#node);
   }

@@ -1,6 +1,5 @@
 // One code cell of the page: its code, its buttons and its output.
 
-import { button, element } from "./dom.js";
 import { exerciseOf } from "./saved.js";
 
 export class Cell {
@@ -18,10 +17,10 @@ export class Cell {
     this.exercise = this.isSolution ? undefined : exerciseOf(this.original);
 
     this.published = document.querySelector(`.mf-output-${index}`);
-    this.outdated = element("p", { className: "mf-outdated", hidden: true });
+    this.outdated = makeElement("p", { class: "mf-outdated", hidden: "" });
     this.outdated.append("Out of date: code has been edited since this ran. ");
-    this.outdated.append(button("Update", () => page.run([this])));
-    this.place = element("div", { className: "mf-place" }, this.outdated);
+    this.outdated.append(makeButton("Update", () => page.run([this])));
+    this.place = makeElement("div", { class: "mf-place" }, this.outdated);
     if (this.published) this.published.before(this.place);
     else node.append(this.place);
     this.place.append(this.published ?? "");
@@ -29,14 +28,14 @@ export class Cell {
     this.alt = `The figure that this cell has just drawn.${alt ? ` As published: ${alt}` : ""}`;
 
     this.buttons = {
-      run: button("Run", () => (this.running ? page.stop() : page.run([this]))),
-      edit: button("Edit", () => this.edit()),
-      reset: button("Reset", () => this.reset()),
+      run: makeButton("Run", () => (this.running ? page.stop() : page.run([this]))),
+      edit: makeButton("Edit", () => this.edit()),
+      reset: makeButton("Reset", () => this.reset()),
     };
     this.buttons.run.className = "mf-primary";
-    this.note = element("span", { className: "mf-note" });
-    this.solved = element("span", { className: "mf-solved", hidden: true }, "✓ Solved");
-    const tools = element("div", { className: "mf-tools", role: "group", ariaLabel: `Cell ${index + 1}` });
+    this.note = makeElement("span", { class: "mf-note" });
+    this.solved = makeElement("span", { class: "mf-solved", hidden: "" }, "✓ Solved");
+    const tools = makeElement("div", { class: "mf-tools", role: "group", "aria-label": `Cell ${index + 1}` });
     tools.append(...Object.values(this.buttons), this.solved, this.note);
     this.input.append(tools);
     this.pre.addEventListener("click", () => {
@@ -62,7 +61,7 @@ export class Cell {
     try {
       const { createEditor } = await import("./editor.js");
       this.editor ??= createEditor({
-        parent: this.listing.appendChild(element("div", { className: "mf-editor" })),
+        parent: this.listing.appendChild(makeElement("div", { class: "mf-editor" })),
         source: this.source,
         label: `Python code of cell ${this.index + 1}. To move on, press Escape and then Tab`,
         onChange: (source) => this.#changed(source),

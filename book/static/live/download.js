@@ -1,19 +1,17 @@
 // The student's notebook, with the reader's edits and the output of the cells that they have run.
 
-import { element } from "./dom.js";
-
 const FOLD_LABEL = /^# (Click to see the code|Solution)\n/;
 
 /** A picture of an explorer as it stands now. An SVG image can hold HTML, and be drawn. */
 async function still(root, css) {
   const { offsetWidth: width, offsetHeight: height } = root;
-  const copy = element("div", {}, element("style", {}, css), root.cloneNode(true));
+  const copy = makeElement("div", {}, makeElement("style", {}, css), root.cloneNode(true));
   copy.querySelectorAll("input").forEach((input) => input.setAttribute("value", input.value));
   const svg = `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}">
     <foreignObject width="100%" height="100%">${new XMLSerializer().serializeToString(copy)}</foreignObject></svg>`;
-  const image = element("img", { src: `data:image/svg+xml,${encodeURIComponent(svg)}` });
+  const image = makeElement("img", { src: `data:image/svg+xml,${encodeURIComponent(svg)}` });
   await image.decode();
-  const canvas = element("canvas", { width, height });
+  const canvas = makeElement("canvas", { width, height });
   canvas.getContext("2d").drawImage(image, 0, 0);
   return canvas.toDataURL().split(",")[1];
 }
@@ -51,5 +49,5 @@ export async function downloadWithEdits(link, cells, orphans) {
   }
   const href = URL.createObjectURL(new Blob([JSON.stringify(notebook, null, 1)]));
   const download = link.pathname.split("/").pop().replace(/(_student)?\.ipynb$/, "_edited.ipynb");
-  element("a", { href, download }).click();
+  makeElement("a", { href, download }).click();
 }

@@ -1,30 +1,11 @@
 // Draws what a cell shows. Text is never parsed, and a table's HTML is cut down to plain tags.
 
-import { element } from "./dom.js";
-import purify from "./vendor/dompurify.js";
-
-const ALLOWED = {
-  ALLOWED_TAGS: "table thead tbody tr th td caption p div span br b i em strong small sub sup code pre ul ol li".split(" "),
-  ALLOWED_ATTR: ["style", "scope", "role", "colspan", "rowspan"],
-  ALLOW_DATA_ATTR: false,
-  RETURN_DOM_FRAGMENT: true,
-};
-const STYLES = /^(text-align|font-weight|color|background-color|border-.*(width|radius)|(padding|margin)-.*|display|flex-.*|(max-)?width)$/;
-
-function table(html) {
-  const fragment = purify.sanitize(html, ALLOWED);
-  for (const { style } of fragment.querySelectorAll("[style]")) {
-    for (const name of [...style]) if (!STYLES.test(name)) style.removeProperty(name);
-  }
-  return element("div", { className: "output text_html" }, fragment);
-}
-
 const modules = new Map();
 
 /** Show one of the library's widgets, with the little of a Jupyter model that they use. */
 async function mount(host, { script, css, packed }, ask) {
   if (!modules.has(script)) {
-    document.head.append(element("style", {}, css));
+    document.head.append(makeElement("style", {}, css));
     modules.set(script, import(URL.createObjectURL(new Blob([script], { type: "text/javascript" }))));
   }
   let listener;
@@ -38,7 +19,7 @@ async function mount(host, { script, css, packed }, ask) {
 }
 
 export class Output {
-  node = element("div", { className: "cell_output mf-fresh" });
+  node = makeElement("div", { class: "cell_output mf-fresh" });
   events = [];
   #endings = [];
 
@@ -59,23 +40,23 @@ export class Output {
   }
 
   text({ text }) {
-    return element("div", { className: "output stream" }, element("pre", { tabIndex: 0 }, text));
+    return makeElement("div", { class: "output stream" }, makeElement("pre", { tabindex: 0 }, text));
   }
 
   error({ text }) {
-    return element("pre", { className: "mf-error", role: "alert" }, text);
+    return makeElement("pre", { class: "mf-error", role: "alert" }, text);
   }
 
   html({ html }) {
-    return table(html);
+    return makeElement("div", { class: "output text_html" }, ...plainHtml(html));
   }
 
   image({ png }) {
-    return element("img", { src: `data:image/png;base64,${png}`, alt: this.alt });
+    return makeElement("img", { src: `data:image/png;base64,${png}`, alt: this.alt });
   }
 
   widget(event) {
-    const host = (event.host = element("div"));
+    const host = (event.host = makeElement("div"));
     this.#endings.push(mount(host, event, (message) => this.ask(event.id, message)));
     return host;
   }

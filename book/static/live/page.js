@@ -2,7 +2,6 @@
 
 import { Bar } from "./bar.js";
 import { Cell } from "./cell.js";
-import { button, element } from "./dom.js";
 import { Python, Stopped } from "./python.js";
 import * as saved from "./saved.js";
 
@@ -196,7 +195,7 @@ class Page {
     }
     this.orphans = edits.filter((edit) => ![...matched.values()].includes(edit));
     for (const orphan of this.orphans) {
-      const discard = button("Discard it", () => {
+      const discard = makeButton("Discard it", () => {
         this.#keeping(() =>
           saved.update((work) => (work.edits = work.edits.filter((edit) => !saved.same(edit, orphan)))),
         );
@@ -204,7 +203,7 @@ class Page {
         box.remove();
       });
       const words = "You edited a cell that is no longer in this chapter. Here is your code.";
-      const box = this.#notice(words, element("pre", { tabIndex: 0 }, orphan.source), discard);
+      const box = this.#notice(words, makeElement("pre", { tabindex: 0 }, orphan.source), discard);
     }
   }
 
@@ -220,7 +219,7 @@ class Page {
   }
 
   #notice(words, ...more) {
-    const box = element("div", { className: "mf-box mf-notice", role: "alert" }, element("p", {}, words), ...more);
+    const box = makeElement("div", { class: "mf-box mf-notice", role: "alert" }, makeElement("p", {}, words), ...more);
     this.launch.after(box);
     return box;
   }

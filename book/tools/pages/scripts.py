@@ -34,6 +34,7 @@ def install_scripts(site: Path) -> None:
         (vendor / folder).mkdir(parents=True, exist_ok=True)
         for path, content in npm_files(package, endings).items():
             (vendor / folder / PurePosixPath(path).name).write_bytes(content)
+    shutil.copyfile(str(files("mateforage_lib._widgets") / "dom.js"), site / "_static" / "dom.js")
     anywidget = files("anywidget") / "nbextension" / "index.js"
     shutil.copyfile(str(anywidget), site / "_static" / ANYWIDGET_SCRIPT)
 

@@ -1,0 +1,40 @@
+// Making elements, for the widgets and for the book's own pages. This is a plain script, and not a
+// module, because a page that is opened from disk cannot load modules.
+
+/** Strings among the children stay text. */
+function makeElement(tag, attributes = {}, ...children) {
+  const node = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+
+function makeButton(label, action) {
+  const button = makeElement("button", { type: "button" }, label);
+  button.addEventListener("click", action);
+  return button;
+}
+
+/** Return nodes that hold only some HTML's text and plain tags, so nothing can run or be fetched. */
+function plainHtml(html) {
+  const tags = "table thead tbody tr th td caption p div span br b i em strong small sub sup code pre ul ol li".split(" ");
+  const attributes = ["scope", "role", "colspan", "rowspan"];
+  const styles = /^(text-align|font-weight|color|background-color|border-.*(width|radius)|(padding|margin)-.*|display|flex-.*|(max-)?width)$/;
+
+  function copyOf(node) {
+    if (node.nodeType === Node.TEXT_NODE) return [node.data];
+    if (!node.localName || ["script", "style"].includes(node.localName)) return [];
+    const children = [...node.childNodes].flatMap(copyOf);
+    if (!tags.includes(node.localName)) return children;
+    const copy = makeElement(node.localName, {}, ...children);
+    for (const name of attributes) {
+      if (node.hasAttribute(name)) copy.setAttribute(name, node.getAttribute(name));
+    }
+    for (const name of node.style) {
+      if (styles.test(name)) copy.style.setProperty(name, node.style.getPropertyValue(name));
+    }
+    return [copy];
+  }
+
+  return copyOf(new DOMParser().parseFromString(html, "text/html").body);
+}
