@@ -24,13 +24,19 @@ grid = lambda size: (-np.logspace(-2, 2, size), np.logspace(-2, 3, size))
 mf.one_mate.simulate(worlds[1], strategy, 9), mf.optimal.solve(mf.World(1, 9))
 mf.two_mate.simulate(worlds[1], strategy, 9), mf.one_mate.solve(worlds[1], strategy)
 pairs = np.random.default_rng(1).uniform(0.003, 1, (500, 2)) * [-3, 10]
+beliefs = worlds[1].prior.update(np.arange(100)[:, None], np.arange(100))
+visits = mf.observed.manakins()
 work = {
     "One-mate maps": lambda: mf.one_mate.sweep(worlds, *grid(48)),
     "Two-mate maps": lambda: mf.two_mate.sweep(worlds, *grid(32), n=10_000, seed=1),
     "`solve`": lambda: [mf.one_mate.solve(worlds[1], mf.Strategy(*pair)) for pair in pairs],
     "`simulate`": lambda: mf.one_mate.simulate(worlds[1], strategy, 4_000_000),
     "`optimal.solve`": lambda: mf.optimal.solve(mf.World(1, 1000, lambda quality: quality, 1)),
+    "`log_odds`": lambda: mf.log_odds(beliefs, worlds[1].prior),
+    "`observed.fit` with intervals": lambda: repr(mf.observed.fit(visits)),
 }
+if not mf.COMPILED:
+    work = {"`solve` without numba": work["`solve`"]}
 seconds = {}
 for name, run in work.items():
     start = time.perf_counter()
@@ -38,6 +44,14 @@ for name, run in work.items():
     seconds[name] = time.perf_counter() - start
 print(json.dumps(seconds))
 """
+
+
+def _seconds(folder: str) -> dict[str, float]:
+    seconds = {}
+    for start in ("", "import sys; sys.modules['numba'] = None"):
+        printed = in_new_process(start + _WORK, env=os.environ | {"PYTHONPATH": folder}, cwd=folder)
+        seconds |= json.loads(printed)
+    return seconds
 
 
 def side_by_side(commit: str = "HEAD") -> Iterator[Row]:
@@ -49,10 +63,7 @@ def side_by_side(commit: str = "HEAD") -> Iterator[Row]:
         return
     with tempfile.TemporaryDirectory() as released:
         zipfile.ZipFile(io.BytesIO(archive)).extractall(released)
-        runs = [
-            json.loads(in_new_process(_WORK, env=os.environ | {"PYTHONPATH": folder}, cwd=folder))
-            for folder in (released, str(Path.cwd())) * _TURNS
-        ]
+        runs = [_seconds(folder) for folder in (released, str(Path.cwd())) * _TURNS]
     for name in runs[0]:
         then, now = (min(run[name] for run in runs[side::2]) for side in (0, 1))
         measured = f"{then / now:.2f}× as fast"

@@ -141,6 +141,13 @@ def test_probabilities_sum_to_one():
         assert sum(chances) == pytest.approx(1, abs=2e-9)
 
 
+def test_the_last_count_of_some_boundaries_commits_whatever_its_deadline():
+    world, rule = W(1, 10), mf.one_mate.Boundaries(leave=[math.inf, math.inf], commit=[0, 0])
+    signal_before_death = stats.expon.expect(lambda quality: quality / (quality + 1 / world.eta))
+    assert simulate(world, rule, seed=1).p_mate == pytest.approx(signal_before_death, abs=0.005)
+    assert solve(world, rule).p_mate == pytest.approx(signal_before_death)
+
+
 def test_endless_time_always_ends_in_mating():
     result = solve(W(1, math.inf), S(-20, 100))
     assert result.p_mate == 1
