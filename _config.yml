@@ -44,7 +44,6 @@ sphinx:
     language: en
     myst_heading_anchors: 3
     napoleon_use_ivar: true
-    napoleon_use_rtype: false
     nb_execution_show_tb: true
     # A notebook that was saved under conda or in a browser runs in the book's Python.
     nb_kernel_rgx_aliases: {"python.*|conda.*-py": python3}

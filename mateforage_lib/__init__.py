@@ -4,16 +4,16 @@ A chooser hears signals from a candidate. She leaves when his score falls to one
 commits when it reaches another, unless her time runs out first. A tour:
 
 >>> import mateforage_lib as mf
->>> world = mf.World(beta=1, eta=100)  # A signal a minute, and 100 minutes to live.
->>> belief = world.prior.update(signals=3, time=2)  # She listens to one candidate.
+>>> world = mf.World(beta=1, eta=100)  # About 100 minutes to live.
+>>> belief = world.prior.update(signals=3, time=2)  # She listens to him.
 >>> round(mf.log_odds(belief, rival=world.prior), 2)  # His score.
 2.35
->>> strategy = mf.Strategy(leave=-1, commit=2)  # Her two thresholds on that score.
->>> round(mf.one_mate.solve(world, strategy).gain, 2)  # Over taking the first that comes.
+>>> strategy = mf.Strategy(leave=-1, commit=2)  # Her two thresholds.
+>>> round(mf.one_mate.solve(world, strategy).gain, 2)  # Over blind choice.
 0.25
->>> round(mf.two_mate.simulate(world, strategy).gain, 2)  # With only two to choose from.
+>>> round(mf.two_mate.simulate(world, strategy).gain, 2)  # With two mates.
 0.12
->>> round(mf.optimal.solve(world).gain, 2)  # The most that any listener could gain.
+>>> round(mf.optimal.solve(world).gain, 2)  # The most she could gain.
 0.35
 >>> sweep = mf.one_mate.sweep(world, leave=[-0.1, -1, -10], commit=[0.5, 5, 50])
 >>> sweep.best  # sweep.plot() draws the whole map.

@@ -149,7 +149,7 @@ def fixed_threshold(world: World, signals: int | None = None, listen: float | No
     signals : int, optional
         The fewest that she accepts.
     listen : float, optional
-        t. With no travel time the best can be as short as possible, which here is 1e-6·β.
+        The time t. With no travel the best can be as short as possible, which here is 1e-6·β.
 
     Returns
     -------
