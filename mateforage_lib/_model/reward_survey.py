@@ -15,7 +15,9 @@ from .gamma import log_density, support
 LOWEST_LOG = -40.0  # Jumps and kinks are looked for from u = exp(-40) up.
 SMALLEST_QUALITY = 1e-300
 _EDGE_DROP = 100.0  # Nobody meets a candidate beyond this.
-_FAR_QUALITY = 1e12  # A reward that has not levelled off by here counts as unbounded.
+# A reward that has not levelled off by here counts as unbounded. Looking farther could take for
+# ever, with a reward that loops over the signals to be expected.
+_FAR_QUALITY = 1e5
 
 # The first drop is enough for a reward like tanh. A reward that grows needs more of them.
 _DROPS = np.array([26.0, 39.0, 52.0, 65.0, 78.0, 91.0])
@@ -35,7 +37,7 @@ def survey_points(shape: float) -> tuple[Array, Array]:
     usual = usual_qualities(shape)
     bottom = math.log(shape) + float(support(shape, _EDGE_DROP)[0])
     tiny = np.exp(np.arange(max(bottom, math.log(SMALLEST_QUALITY)), LOWEST_LOG - 0.1, 0.5))
-    far = np.geomspace(usual[-1], _FAR_QUALITY, 1000)[1:]
+    far = np.geomspace(usual[-1], _FAR_QUALITY, 300)[1:]
     return np.append(tiny, usual), far
 
 

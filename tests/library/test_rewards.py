@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import integrate, special, stats
+from scipy import integrate, interpolate, special, stats
 
 import mateforage_lib as mf
 from mateforage_lib.one_mate import solve
@@ -191,3 +191,8 @@ def test_a_reward_that_changes_after_its_world_was_made_is_refused(use, later):
     assert mf.one_mate.courtship(first, STRATEGY, 1) == mf.one_mate.courtship(
         W(1, 100), STRATEGY, 1
     )
+
+
+def test_a_reward_from_a_table_need_only_cover_the_population():
+    table = interpolate.interp1d([0, 1, 200], [0, 1, 1])
+    assert baseline(table, 1, 1) == pytest.approx(1 - 1 / math.e)
