@@ -1,11 +1,11 @@
 """Build, test or open the book, in a pinned environment that this script sets up in .venv.
 
-    python run.py book         run every chapter and build the site in _build/html
-    python run.py serve        serve that site on this machine, so that its cells can run
+    python run.py book         run the chapters and build a site in _build/html
+    python run.py serve        serve that site, so that its cells can run
     python run.py test         run the library's tests and every chapter
     python run.py lab          open your own copies of the chapters in JupyterLab
-    python run.py pdf          print the book to one PDF, with Chromium, Chrome or Edge
-    python run.py mark FOLDER  mark handed-in notebooks, by running the students' code
+    python run.py pdf          print one PDF, with Chromium, Chrome or Edge
+    python run.py mark FOLDER  mark students' notebooks, by running their code
     python run.py bench        run the benchmarks
 
 Further arguments are passed on, as in: python run.py test -k 03

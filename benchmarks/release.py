@@ -47,7 +47,7 @@ print(json.dumps(seconds))
 
 
 def _seconds(folder: str) -> dict[str, float]:
-    seconds = {}
+    seconds: dict[str, float] = {}
     for start in ("", "import sys; sys.modules['numba'] = None"):
         printed = in_new_process(start + _WORK, env=os.environ | {"PYTHONPATH": folder}, cwd=folder)
         seconds |= json.loads(printed)

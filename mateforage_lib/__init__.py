@@ -15,7 +15,7 @@ commits when it reaches another, unless her time runs out first. A tour:
 0.12
 >>> round(mf.optimal.solve(world).gain, 2)  # The most she could gain.
 0.35
->>> sweep = mf.one_mate.sweep(world, leave=[-0.1, -1, -10], commit=[0.5, 5, 50])
+>>> sweep = mf.one_mate.sweep(world, leave=[-0.1, -1, -10], commit=[1, 5])
 >>> sweep.best  # sweep.plot() draws the whole map.
 Strategy(leave=-0.1, commit=5.0)
 
