@@ -12,7 +12,7 @@ import traceback
 from collections.abc import Callable, Collection
 from typing import Any
 
-from mateforage_lib._widgets.recording import Output, emit, recording, show_figure, show_new_figures
+from mateforage_lib._widgets.recording import Output, emit, new_figures, recording, show_figure
 
 from .plan import Cell, Plan
 
@@ -84,7 +84,7 @@ class Kernel:
             value = eval(compile(ast.Expression(last.value), name, "eval"), self._namespace)
             if value is not None and not _ends_in_semicolon(source):
                 self._show(value)
-        show_new_figures()
+        self._show_figures()
 
     def _report(self, output: Output) -> None:
         self._send(json.dumps(output | {"cell": self._cell}))
@@ -108,6 +108,9 @@ class Kernel:
             else:
                 emit("text", text=f"{value!r}\n")
 
+    def _show_figures(self, *_: Any, **__: Any) -> None:
+        self._show(*new_figures())
+
     def answer(self, widget: int, message: str) -> str:
         """Pass on a message from a widget, among the names that its cell left."""
 
@@ -130,7 +133,7 @@ class Kernel:
             import mateforage_lib
 
             matplotlib.use("agg")
-            vars(matplotlib.pyplot)["show"] = show_new_figures
+            vars(matplotlib.pyplot)["show"] = self._show_figures
             mateforage_lib.plots.use_style()
         elif module in ("IPython", "anywidget", "ipywidgets"):  # The last two bring the first.
             import IPython.display

@@ -11,7 +11,7 @@ import IPython.display
 from .._observed.sources import FILE_BYTES, TOTAL_BYTES
 from . import bundle, showing
 from .packing import compress
-from .recording import Output, new_figures, recording, show_new_figures
+from .recording import Output, new_figures, recording, show_figure
 
 # The latest files, under the name of the function that they went to, which outlasts an edit.
 _kept: dict[str, list[tuple[str, bytes]]] = {}
@@ -77,7 +77,8 @@ class DropBox(showing.View):
                 result = self._show(files)
                 if result is not None and all(result is not each for each in new_figures()):
                     IPython.display.display(result)  # A page of the site puts its own there.
-                show_new_figures()
+                for figure in new_figures():
+                    show_figure(figure)
         except (Exception, KeyboardInterrupt) as error:  # A callback's traceback is shown nowhere.
             plain = isinstance(error, ValueError)
             text = str(error) if plain else f"{type(error).__name__}: {error}"

@@ -52,12 +52,6 @@ def show_figure(figure: Any) -> None:
     emit("image", png=base64.b64encode(png.getvalue()).decode())
 
 
-def show_new_figures(*_: Any, **__: Any) -> None:
-    """This can stand in for ``pyplot.show``."""
-    for figure in new_figures():
-        show_figure(figure)
-
-
 def _open_figures() -> list[Any]:
     pyplot = sys.modules.get("matplotlib.pyplot")
     return [pyplot.figure(number) for number in pyplot.get_fignums()] if pyplot else []
