@@ -25,13 +25,6 @@ Every function and module has a help of its own, as in ``help(mf.one_mate.solve)
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ._display.tables import Table
-from ._model.belief import Belief, log_odds
-from ._model.results import Courtship, Estimate, Solution, Sweep
-from ._model.reward import TanhReward
-from ._model.rules import NAMED_STRATEGIES, Strategy
-from ._model.world import World
-
 if TYPE_CHECKING:
     from . import (
         classical,
@@ -45,6 +38,12 @@ if TYPE_CHECKING:
         teach,
         two_mate,
     )
+    from ._display.tables import Table
+    from ._model.belief import Belief, log_odds
+    from ._model.results import Courtship, Estimate, Solution, Sweep
+    from ._model.reward import TanhReward
+    from ._model.rules import NAMED_STRATEGIES, Strategy
+    from ._model.world import World
     from ._simulation.traces import Trace, Visit
     from ._support.compiling import COMPILED
 
@@ -79,18 +78,30 @@ __all__ = [
 
 _DEFINED_IN = {
     "COMPILED": "._support.compiling",
+    "NAMED_STRATEGIES": "._model.rules",
+    "Belief": "._model.belief",
+    "Courtship": "._model.results",
+    "Estimate": "._model.results",
+    "Solution": "._model.results",
+    "Strategy": "._model.rules",
+    "Sweep": "._model.results",
+    "Table": "._display.tables",
+    "TanhReward": "._model.reward",
     "Trace": "._simulation.traces",
     "Visit": "._simulation.traces",
+    "World": "._model.world",
+    "log_odds": "._model.belief",
 }
 
 
 def __getattr__(name: str) -> Any:
-    """Load the rest on first use, because numba, matplotlib and ipywidgets are slow to import."""
+    """Load each name on first use. SciPy and the rest are slow to import, and to download."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     if name in _DEFINED_IN:
-        return getattr(import_module(_DEFINED_IN[name], __name__), name)
-    if name in __all__:
-        return import_module(f".{name}", __name__)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = getattr(import_module(_DEFINED_IN[name], __name__), name)
+        return globals()[name]
+    return import_module(f".{name}", __name__)
 
 
 def __dir__() -> list[str]:

@@ -5,25 +5,18 @@ from difflib import get_close_matches
 from typing import TYPE_CHECKING, Any
 
 from ._classroom.exercises import registry
-from ._classroom.game_rounds import deal
 from ._classroom.marking import mark
 from ._display.colors import COLORS
-from ._model.rules import Strategy
-from ._model.world import World
 from ._support.checks import instance
-from ._support.seeds import Seed
 
 if TYPE_CHECKING:
     from ipywidgets import Widget
 
-__all__ = ["check", "game"]
+    from ._model.rules import Strategy
+    from ._model.world import World
+    from ._support.seeds import Seed
 
-_RIVALS = {
-    "Balanced": Strategy(leave=-0.7, commit=3),
-    "Eager": Strategy(leave=-0.7, commit=0.5),
-    "Patient": Strategy(leave=-8, commit=3),
-    "Reserved": Strategy(leave=-0.7, commit=30),
-}
+__all__ = ["check", "game"]
 
 
 def check(name: str, function: Callable[..., Any], strict: bool = False) -> None:
@@ -64,11 +57,11 @@ def check(name: str, function: Callable[..., Any], strict: bool = False) -> None
 
 
 def game(
-    world: World | None = None,
-    rivals: Mapping[str, Strategy] | None = None,
+    world: "World | None" = None,
+    rivals: "Mapping[str, Strategy] | None" = None,
     *,
     rounds: int = 30,
-    seed: Seed = 0,
+    seed: "Seed" = 0,
 ) -> "Widget":
     """Make the game "You are the chooser", in which a player faces the choice of Chapter 1.
 
@@ -100,10 +93,12 @@ def game(
     >>> mf.teach.game(short_life, {"Hasty": mf.Strategy(-0.5, 1)}, rounds=5, seed=7)
     <Game: You are the chooser>
     """
-    # Checking an exercise should not wait for the widget libraries to load.
+    # Checking an exercise should not wait for SciPy or the widget libraries to load.
+    from ._classroom.game_rounds import RIVALS, WORLD, deal
     from ._widgets.game import Game
     from ._widgets.packing import compress
 
-    world = World(beta=1, eta=60, travel_time=1) if world is None else world
-    dealt = deal(world, _RIVALS if rivals is None else rivals, rounds, seed)
+    world = WORLD if world is None else world
+    rivals = RIVALS if rivals is None else rivals
+    dealt = deal(world, rivals, rounds, seed)
     return Game(packed=compress(dealt | {"colors": COLORS}))

@@ -14,6 +14,13 @@ from .._solver.search import solve
 from .._support.checks import between, instance, whole
 from .._support.seeds import Seed, seed_number, stream
 
+WORLD = World(beta=1, eta=60, travel_time=1)
+RIVALS = {
+    "Balanced": Strategy(leave=-0.7, commit=3),
+    "Eager": Strategy(leave=-0.7, commit=0.5),
+    "Patient": Strategy(leave=-8, commit=3),
+    "Reserved": Strategy(leave=-0.7, commit=30),
+}
 _USUAL_CANDIDATES = 100
 _MOST_CANDIDATES = 20_000
 _MOST_SIGNALS = 1_000_000

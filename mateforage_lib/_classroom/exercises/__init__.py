@@ -11,7 +11,8 @@
         ),
     }
 
-The first check imports every module, so none should compute anything on import.
+The first check imports every module, so none should compute anything on import. Import SciPy, and
+the model, inside the functions that use them: or a browser must fetch SciPy for every exercise.
 """
 
 import pkgutil

@@ -2,9 +2,6 @@
 
 import math
 
-from scipy import special
-
-from ..._model.belief import Belief, log_odds
 from . import Exercise, Mistake
 
 
@@ -17,10 +14,14 @@ def _chance_of_mating(passing: float, surviving: float) -> float:
 
 
 def _above(shape: float, rate: float, yardstick: float) -> float:
+    from scipy import special
+
     return float(special.gammaincc(shape, rate * yardstick))
 
 
 def _fewest_signals(commit: float, minutes_per_signal: float = 0.0) -> int:
+    from ..._model.belief import Belief, log_odds
+
     prior, count = Belief(1, 1), 0
     while log_odds(prior.update(count, count * minutes_per_signal), prior) < commit:
         count += 1

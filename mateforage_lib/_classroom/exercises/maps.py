@@ -1,6 +1,5 @@
 """Exercises for the chapters on one mate and on two mates."""
 
-from ..._model.belief import Belief, log_odds
 from . import Exercise, Mistake
 
 
@@ -9,6 +8,8 @@ def _whole_search(p_commit: float, p_leave: float) -> tuple[float, float]:
 
 
 def _arrival_log_odds(signals: int, time: float, beta: float) -> float:
+    from ..._model.belief import Belief, log_odds
+
     unheard = Belief(1, beta)
     return log_odds(unheard, unheard.update(signals, time))
 
@@ -18,6 +19,8 @@ def _sign_flipped(signals: int, time: float, beta: float) -> float:
 
 
 def _roles_swapped(signals: int, time: float, beta: float) -> float:
+    from ..._model.belief import Belief, log_odds
+
     unheard = Belief(1, beta)
     return log_odds(unheard.update(signals, time), unheard)
 

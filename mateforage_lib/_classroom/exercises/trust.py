@@ -1,16 +1,17 @@
 """Exercises on cheats."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import special
 
 from . import Exercise, Mistake
 
 
 def _acceptance(accepted: Sequence[float], cheating: float, longer: float) -> float:
     sizes = np.arange(len(accepted))
-    chances = np.exp(-cheating) * cheating**sizes / special.factorial(sizes)
+    factorials = [math.factorial(size) for size in sizes]
+    chances = np.exp(-cheating) * cheating**sizes / factorials
     return float(chances @ np.array(accepted) + longer * (1 - chances.sum()))
 
 
