@@ -1,79 +1,122 @@
-"""Run a page's cells, and report what they show. It does without IPython, which is slow to load."""
+"""Run a page's cells, so that each gives what it would in a run from the top.
+
+The run resumes from the last checkpoint that is still intact, which saves time and nothing else.
+"""
 
 import ast
 import builtins
 import io
 import json
 import linecache
-import logging
 import sys
 import tokenize
 import traceback
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from typing import Any
 
-from mateforage_lib._widgets.recording import Output, emit, new_figures, recording, show_figure
+from mateforage_lib._widgets.recording import Output, emit, new_figures, recording
 
-from .plan import Cell, Plan
+from . import display
+from .checkpoint import Checkpoint
+from .plan import Cell, Step, from_the_top, shortened
+from .screen import Screen
+
+
+class _NotFetched(BaseException):
+    """Not an Exception, so that the marking of an exercise lets it through."""
 
 
 class Kernel:
-    """``send`` gets each event as JSON. ``loadable`` names the modules that the page can fetch."""
+    """``send`` gets each event as JSON. ``loadable`` names the modules that the page can fetch.
+
+    Put the kernel last in ``sys.meta_path``, so that it hears of any that are missing.
+    """
 
     def __init__(self, send: Callable[[str], None], loadable: Collection[str] = ()) -> None:
         self._send, self._loadable = send, loadable
+        self._missing = ""
         self._namespace: dict[str, Any] = {}
-        self._cell = 0
-        self._ran: dict[int, int | None] = {}
-        self._changed: dict[int, set[str]] = {}
-        self._made: dict[int, dict[str, Any]] = {}
-        self._plan = Plan([])
+        # Each is filed under the steps that led to it.
+        self._checkpoints: dict[tuple[Step, ...], Checkpoint] = {(): Checkpoint({})}
+        self._latest: Checkpoint | None = None  # No code has run since this one.
         self._widgets: list[tuple[Any, dict[str, Any]]] = []
 
-    def run(self, cells: str, target: int) -> str:
-        """Run a cell, after those it needs. Return "ok", "error", or a module to fetch first."""
-        page = [Cell(*cell) for cell in json.loads(cells)]
-        if page != self._plan.cells:
-            self._plan = Plan(page)
-        for index in self._plan.to_run(target, self._ran, self._changed):
-            self._cell = index
-            with recording(self._report):
-                emit("start")
-                outcome = self._run_cell(index)
-            if outcome != "ok":
-                return outcome
-        return "ok"
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A checkpoint reaches the kernel through ``display``, but need not look inside it."""
+        return object, ()
 
-    def _run_cell(self, index: int) -> str:
-        plan, namespace = self._plan, self._namespace
-        # A name may be used again further down the page, so each cell starts from its own past.
-        namespace.clear()
-        namespace.update(__name__="__main__", __builtins__=builtins, display=self._show)
-        for earlier in plan.visible(index):
-            if self._ran.get(earlier) == plan.keys[earlier]:
-                namespace.update(self._made[earlier])
-        self._ran[index], self._changed[index] = None, plan.names[index].changes
-        try:
-            for statement in sorted(plan.imports[index]):
-                exec(statement, namespace)
-            before = dict(namespace)
-            self._execute(plan.cells[index].source, f"Cell {index + 1}")
-        except BaseException as error:
-            if isinstance(error, ModuleNotFoundError):
-                missing = (error.name or "").partition(".")[0]
-                if missing in self._loadable and missing not in sys.modules:
-                    return missing
-            emit("error", text=_explain(error))
-            emit("end", ok=False)
-            return "error"
-        self._ran[index] = plan.keys[index]
-        self._made[index] = {
-            name: value
-            for name, value in namespace.items()
-            if name in plan.names[index].defines or before.get(name, self) is not value
-        }
-        emit("end", ok=True)
-        return "ok"
+    def find_spec(self, module: str, *_: Any) -> None:
+        if module in self._loadable:
+            self._missing = module
+            raise _NotFetched
+
+    def run(self, cells: str, target: int) -> str:
+        """Reply with whether the target ran, or with a module to fetch before trying again."""
+        page = [Cell(*cell) for cell in json.loads(cells)]
+        steps = from_the_top(page, target)
+        if tuple(steps[:-1]) not in self._checkpoints or not self._go_back(steps[:-1]):
+            steps = shortened(page, steps)
+        done = next(n for n in reversed(range(len(steps))) if self._go_back(steps[:n]))
+
+        self._missing = ""
+        for count, step in enumerate(steps[done:], start=done + 1):
+            before = self._latest
+            is_whole = step.source == page[step.cell].source
+            ok = self._run_step(step, is_whole)
+            if self._missing:
+                return json.dumps({"missing": self._missing})
+            # An unfinished answer to one exercise does not keep her from the next.
+            if not ok and (step.cell == target or page[step.cell].role != "exercise"):
+                return json.dumps({"result": False})
+            self._latest = Checkpoint(self._namespace, before)
+            self._checkpoints[tuple(steps[:count])] = self._latest
+        return json.dumps({"result": True})
+
+    def _go_back(self, steps: list[Step]) -> bool:
+        """Put Python as it was after these steps, if that can be done for certain."""
+        checkpoint = self._checkpoints.get(tuple(steps))
+        if checkpoint is None:
+            return False
+        if checkpoint is not self._latest and not checkpoint.is_intact():
+            return False
+        checkpoint.restore_settings()
+        self._use(checkpoint.names)
+        self._latest = checkpoint
+        return True
+
+    def _use(self, names: dict[str, Any]) -> None:
+        """Functions remember this very dict, so it is refilled, and never replaced."""
+        self._namespace.clear()
+        self._namespace.update(__name__="__main__", __builtins__=builtins, display=self._show)
+        self._namespace.update(names)
+
+    def _run_step(self, step: Step, is_whole: bool) -> bool:
+        def report(event: Output) -> None:
+            self._send(json.dumps(event | {"cell": step.cell}))
+
+        self._latest = None
+        if is_whole:
+            self._forget_what_followed(step.cell)
+        report({"kind": "start", "whole": is_whole})
+        screen, ok = Screen(report), True
+        with recording(screen.add):
+            try:
+                self._execute(step.source, f"Cell {step.cell + 1}")
+            except BaseException as error:
+                ok = False
+                if not self._missing:
+                    emit("error", text=_explain(error))
+        if not self._missing:
+            screen.flush()
+            report({"kind": "end", "ok": ok})
+        return ok
+
+    def _forget_what_followed(self, cell: int) -> None:
+        """The same code may give another result this time, as when it draws with no seed."""
+        for steps in list(self._checkpoints):
+            if any(step.cell == cell for step in steps):
+                del self._checkpoints[steps]
 
     def _execute(self, source: str, name: str) -> None:
         linecache.cache[name] = (len(source), None, source.splitlines(keepends=True), name)
@@ -84,65 +127,45 @@ class Kernel:
             value = eval(compile(ast.Expression(last.value), name, "eval"), self._namespace)
             if value is not None and not _ends_in_semicolon(source):
                 self._show(value)
-        self._show_figures()
+        self._show(*new_figures())
 
-    def _report(self, output: Output) -> None:
-        self._send(json.dumps(output | {"cell": self._cell}))
-
-    def _show(self, *values: Any, **_: Any) -> None:
+    def _show(self, *values: Any, clear: bool = False, **_: Any) -> None:
+        if clear:
+            emit("clear", wait=True)
         for value in values:
             view = getattr(value, "_view", value)
-            if isinstance(value, type):
-                emit("text", text=f"{value!r}\n")
-            elif hasattr(view, "_esm") and hasattr(view, "packed"):
+            if not isinstance(value, type) and hasattr(view, "_esm") and hasattr(view, "packed"):
                 self._widgets.append((value, dict(self._namespace)))
                 number = len(self._widgets) - 1
                 emit("widget", id=number, script=view._esm, css=view._css, packed=view.packed)
-            elif "widget-interact" in getattr(value, "_dom_classes", ()):
-                # The page has no plain sliders, so an interact is called once, as it starts.
-                value.f(**{each._kwarg: each.get_interact_value() for each in value.kwargs_widgets})
-            elif hasattr(value, "savefig"):
-                show_figure(value)
-            elif markup := getattr(value, "_repr_html_", lambda: None)():
-                emit("html", html=str(markup))
             else:
-                emit("text", text=f"{value!r}\n")
-
-    def _show_figures(self, *_: Any, **__: Any) -> None:
-        self._show(*new_figures())
+                display.show_value(value)
 
     def answer(self, widget: int, message: str) -> str:
         """Pass on a message from a widget, among the names that its cell left."""
 
         def report_progress(output: Output) -> None:
             if output["kind"] == "progress":
-                self._report(output)
+                self._send(json.dumps(output))
 
-        asked, namespace = self._widgets[widget]
-        self._namespace.clear()
-        self._namespace.update(namespace)
-        with recording(report_progress):
-            return json.dumps(asked._answer(json.loads(message)))
+        asked, names = self._widgets[widget]
+        self._use(names)
+        self._latest, self._missing = None, ""
+        with recording(report_progress), suppress(_NotFetched):
+            result = asked._answer(json.loads(message))
+        return json.dumps({"missing": self._missing} if self._missing else {"result": result})
 
     def adopt(self, module: str) -> None:
         """Make a package that has just been fetched show its output on the page."""
         if module == "matplotlib":
-            logging.getLogger("matplotlib.font_manager").setLevel("ERROR")
-            import matplotlib.pyplot
-
-            import mateforage_lib
-
-            matplotlib.use("agg")
-            vars(matplotlib.pyplot)["show"] = self._show_figures
-            mateforage_lib.plots.use_style()
-        elif module in ("IPython", "anywidget", "ipywidgets"):  # The last two bring the first.
-            import IPython.display
-
-            vars(IPython.display)["display"] = self._show
+            display.adopt_matplotlib(self._show)
+            style = dict.copy(sys.modules["matplotlib"].rcParams)
+            for checkpoint in self._checkpoints.values():
+                checkpoint.figure_style = style
+        if module in ("IPython", "anywidget", "ipywidgets"):  # The last two bring the first.
+            display.adopt_ipython(self._show)
         if module in ("anywidget", "ipywidgets"):
-            import ipywidgets
-
-            ipywidgets.interactive.update = lambda *_: None  # It would hide errors: see _show.
+            display.adopt_ipywidgets()
 
 
 def _ends_in_semicolon(source: str) -> bool:
@@ -153,8 +176,10 @@ def _ends_in_semicolon(source: str) -> bool:
 def _explain(error: BaseException) -> str:
     """The error, with the lines of the reader's cells that led to it and none of the library's."""
     frames = traceback.extract_tb(error.__traceback__)
-    own = [frame for frame in frames if frame.filename.startswith("Cell ")][-5:]
-    lines = [f"{frame.filename}, line {frame.lineno}:\n    {frame.line}\n" for frame in own]
+    own = [frame for frame in frames if frame.filename.startswith("Cell ")]
+    # Endless recursion repeats the same lines.
+    places = dict.fromkeys(f"{f.filename}, line {f.lineno}:\n    {f.line}\n" for f in own)
+    lines = "".join(list(places)[-5:])
     if isinstance(error, ModuleNotFoundError):
-        return "".join(lines) + f"ModuleNotFoundError: {error.name} is not available on this page."
-    return "".join(lines + traceback.format_exception_only(error)).rstrip()
+        return f"{lines}ModuleNotFoundError: {error.name} is not available on this page."
+    return lines + "".join(traceback.format_exception_only(error)).rstrip()

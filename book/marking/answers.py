@@ -7,6 +7,7 @@ that the student has written or redefined can reach.
 import re
 import subprocess
 import tempfile
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +17,11 @@ from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_notebook
 
-from book.live.plan import Cell, Plan
+from book.live.names import read
+from book.tools.chapters import chapter
 from book.tools.chapters.execution import kernel_manager
 from book.tools.chapters.exercises import Task
+from book.tools.project import notebook_paths
 from mateforage_lib._classroom.exercises import registry
 from mateforage_lib._classroom.marking import answers_from_json, judge
 
@@ -42,14 +45,45 @@ class _Client(NotebookClient):
             self.errors.append(re.sub(r"\(\d+\.py, line", "(line", error))  # A name for the cell.
 
 
+@cache
+def _published_code() -> set[str]:
+    pages = (chapter.parse(path.read_text(encoding="utf-8")) for path in notebook_paths())
+    return {cell.source for page in pages for cell in page.cells}
+
+
+def _is_scratch(source: str) -> bool:
+    """Whether a cell is the student's own, and no answer to an exercise."""
+    without_label = source.partition("\n")[2]  # A folded cell begins with one.
+    is_published = source in _published_code() or without_label in _published_code()
+    return not is_published and "teach.check(" not in source
+
+
 def _cells_behind(function: str, sources: list[str]) -> list[str]:
-    """The cell that last defines a function, after those that it needs, as the page finds them."""
-    plain_python = map(TransformerManager().transform_cell, sources)
-    plan = Plan([*map(Cell, plain_python), Cell(function)])
-    code = []
-    for index in plan.to_run(len(sources), {}, {}):
-        code += [*sorted(plan.imports[index]), plan.cells[index].source]
-    return code[:-1]
+    """The cell that last defines a function, with those that it needs, and their imports.
+
+    A cell is needed if it binds a variable that a needed cell uses. A scratch cell is needed if it
+    so much as mentions one, as it may change the value in place. The rest are left out, so that a
+    crash in one answer does not cost another.
+    """
+    cells = [read(TransformerManager().transform_cell(source)) for source in sources]
+    defining = [index for index, cell in enumerate(cells) if function in cell.binds]
+    if not defining:
+        return []
+    variables = {name for cell in cells for name in cell.binds} - {function}
+    needed = defining[-1:]
+    for place in needed:  # The list grows as cells are found.
+        used = cells[place].uses & variables
+        touched = (cells[place].uses | cells[place].binds) & variables
+        for index, cell in enumerate(cells):
+            may_change = cell.uses & touched and _is_scratch(sources[index])
+            if index not in needed and (cell.binds & used or may_change):
+                needed.append(index)
+
+    imported = {name for index in needed for name in cells[index].uses}
+    return [
+        source if index in needed else cell.imports_of(imported)
+        for index, (source, cell) in enumerate(zip(sources, cells, strict=True))
+    ]
 
 
 def mark_answer(task: Task, sources: list[str], timeout: int) -> tuple[bool, str]:

@@ -13,7 +13,6 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
-from scipy import special
 
 from .._support.checks import Array, numbers, positive
 from .cells import cell_edges
@@ -200,6 +199,8 @@ def draw_trace(trace: Any, ax: Axes | None) -> Axes:
 
 def draw_rates(seen: Any, rule: Array, thresholds: dict[str, float], ax: Axes | None) -> Axes:
     """``seen`` is the time spent at each score, with the scores at the decisions."""
+    from scipy import special  # A browser that only draws need not fetch it.
+
     ax = ax or plt.subplots(layout="constrained")[1]
     spent = np.append(0, np.cumsum(seen.time))
     ends = np.append(np.interp([0.002, 0.998], spent / spent[-1], seen.edges), seen.left)

@@ -75,6 +75,8 @@ def _progress_bar(label: str, fraction: float) -> Any:
         monitor_interval = 0  # Its monitor is a thread, which the browser cannot start.
 
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    # A page of the book, and a drop box, keep a line for progress apart from the output.
+    elsewhere = getattr(sys.stderr, "progress_line", None)
     return Bar(
         desc=label,
         initial=fraction,
@@ -83,7 +85,7 @@ def _progress_bar(label: str, fraction: float) -> Any:
         miniters=0,
         mininterval=_REFRESH_SECONDS,
         bar_format="{l_bar}{bar:15}| {remaining} to go",
-        file=_NotebookLine() if hasattr(shell, "kernel") else None,
+        file=_NotebookLine() if hasattr(shell, "kernel") else elsewhere,
     )
 
 

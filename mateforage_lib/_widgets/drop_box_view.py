@@ -12,7 +12,7 @@ from .._observed.reading.interview import Interview
 from .._observed.reading.sources import FILE_BYTES, TOTAL_BYTES
 from . import bundle, showing
 from .packing import compress
-from .recording import Output, new_figures, recording, show_figure
+from .recording import Output, add_output, as_shown, new_figures, recording, show_figure
 
 # The latest files, under the name of the function that they went to, which outlasts an edit.
 _kept: dict[str, list[tuple[str, bytes]]] = {}
@@ -72,10 +72,8 @@ class DropBox(showing.View):
         def keep(output: Output) -> None:
             if output["kind"] == "widget":
                 raise ValueError("a drop box can show text, tables and figures, but not a widget")
-            if output["kind"] == "clear":
-                outputs.clear()
-            elif output["kind"] != "progress":
-                outputs.append(output)
+            if output["kind"] != "progress":
+                add_output(outputs, output)
 
         try:
             # Without catch_warnings, a warning would appear only the first time.
@@ -94,7 +92,5 @@ class DropBox(showing.View):
                     f"One more step: say above what each behaviour in {files[0].name} means, and "
                     "press Read my files."
                 )
-            # A page of the site fetches a missing package, and asks again.
-            missing = error.name if isinstance(error, ImportError) else None
-            return {"outputs": [*outputs, {"kind": "error", "text": text}], "missing": missing}
-        return {"outputs": outputs}
+            outputs.append({"kind": "error", "text": text})
+        return {"outputs": [as_shown(output) for output in outputs]}

@@ -41,6 +41,45 @@ def emit(kind: str, **content: Any) -> None:
     _recordings[0 if kind == "progress" else -1].listener({"kind": kind, **content})
 
 
+def add_output(outputs: list[Output], output: Output) -> None:
+    """Change a list of outputs as Jupyter would: text runs on, and "clear" empties the list."""
+    if output["kind"] == "clear":
+        outputs.clear()
+    elif output["kind"] == "text":
+        runs_on = bool(outputs) and outputs[-1]["kind"] == "text"
+        before = outputs.pop()["text"] if runs_on else ""
+        outputs.append({"kind": "text", "text": _written_after(before, output["text"])})
+    else:
+        outputs.append(output)
+
+
+def _written_after(before: str, text: str) -> str:
+    """After a carriage return, letters overwrite the line.
+
+    Until the line ends, it is kept as the old letters, one return, and the letters written since.
+    """
+    finished, newline, last = before.rpartition("\n")
+    *lines, last = (last + text).split("\n")
+    lines = [_overwritten(line) + "\n" for line in lines]
+    older, back, newest = last.rpartition("\r")
+    return finished + newline + "".join(lines) + _overwritten(older) + back + newest
+
+
+def _overwritten(line: str) -> str:
+    shown = ""
+    for part in line.split("\r"):
+        shown = part + shown[len(part) :]
+    return shown
+
+
+def as_shown(output: Output) -> Output:
+    """Settle the carriage return that an unfinished line may hold."""
+    if output["kind"] != "text":
+        return output
+    finished, newline, last = output["text"].rpartition("\n")
+    return output | {"text": finished + newline + _overwritten(last)}
+
+
 def new_figures() -> list[Any]:
     return [each for each in _open_figures() if each not in _recordings[-1].earlier_figures]
 
@@ -57,16 +96,24 @@ def _open_figures() -> list[Any]:
     return [pyplot.figure(number) for number in pyplot.get_fignums()] if pyplot else []
 
 
+class _ProgressLine(io.TextIOBase):
+    encoding = "utf-8"
+
+    def write(self, text: str) -> int:
+        if text:
+            emit("progress", text=text.strip())
+        return len(text)
+
+
 class _Stream(io.TextIOBase):
     """Stands in for the standard streams, and for IPython's display publisher."""
 
     encoding = "utf-8"
     is_publishing = False
+    progress_line = _ProgressLine()  # The library's own bars write here: see jobs.py.
 
     def write(self, text: str) -> int:
-        if text.startswith("\r"):  # A progress bar, rewriting its line.
-            emit("progress", text=text.strip())
-        elif text:
+        if text:
             emit("text", text=text)
         return len(text)
 
@@ -78,8 +125,8 @@ class _Stream(io.TextIOBase):
         else:
             self.write(f"{data.get('text/plain', '')}\n")
 
-    def clear_output(self, *_: Any, **__: Any) -> None:
-        emit("clear")
+    def clear_output(self, wait: bool = False) -> None:
+        emit("clear", wait=wait)
 
     def set_parent(self, *_: Any) -> None:
         pass

@@ -23,7 +23,8 @@ from matplotlib.text import Text
 
 import mateforage_lib as mf
 from book.live.kernel import Kernel
-from book.live.plan import Cell, Plan
+from book.live.names import read
+from book.live.plan import Cell
 from book.tools.chapters import chapter
 
 VALUES: dict[str, list[float]] = {
@@ -71,12 +72,11 @@ class Page:
             for cell in chapter.parse(text).cells
             if cell.cell_type == "code" and not chapter.is_claim(cell)
         ]
-        self.cells = [Cell(cell.source, chapter.is_solution(cell)) for cell in cells]
-        own = [i for i, cell in enumerate(self.cells) if not cell.is_solution]
+        self.cells = [Cell(cell.source) for cell in cells]
+        own = [i for i, cell in enumerate(cells) if not chapter.is_solution(cell)]
         # On a page that folds all its code, a reader can only edit what is folded.
         shown = [i for i in own if not chapter.has_tag(cells[i], "hide-input")] or own
         self._trees = {i: ast.parse(self.cells[i].source) for i in shown}
-        self._keys = Plan(self.cells).keys
         self._kernel = _Kernel()
 
     def sites(self) -> list[Site]:
@@ -119,17 +119,24 @@ class Page:
         """Run the cells that an edit reaches, and say what went wrong in each."""
         cells = list(self.cells)
         cells[edit.cell] = Cell(edit.source)
-        plan, stopped, faults = Plan(cells), set(), []
-        for index, key in enumerate(plan.keys):
-            if plan.parents[index] & stopped:
+        parents = _parents(cells)
+        reached = [i for i in range(len(cells)) if i == edit.cell or edit.cell in parents[i]]
+        needed = {*reached}.union(*(parents[index] for index in reached))
+        stopped, faults = set(), []
+        for index in reached:
+            if parents[index] & stopped:
+                continue
+            # To save time, the other cells are cut down to their imports.
+            page = [
+                cell if i in needed and not ({i} | parents[i]) & stopped else _imports(cell)
+                for i, cell in enumerate(cells)
+            ]
+            problems, error = self._kernel.attempt(page, index)
+            if error:
                 stopped.add(index)
-            elif key != self._keys[index]:
-                problems, error = self._kernel.attempt(cells, index)
-                if error:
-                    stopped.add(index)
-                    if not _is_refusal(error, edit.kind):
-                        problems.append(_explain(error))
-                faults += [f"cell {index + 1}: {problem}" for problem in problems]
+                if not _is_refusal(error, edit.kind):
+                    problems.append(_explain(error))
+            faults += [f"cell {index + 1}: {problem}" for problem in problems]
         return faults
 
     def _edit(self, site: Site, node: ast.expr, text: str) -> Edit:
@@ -186,6 +193,21 @@ class Page:
                     steps = steps or [site._replace(cell=cell, node=x, among=None) for x in bound]
         for step in steps:
             yield from self._feeding(step, seen)
+
+
+def _parents(cells: list[Cell]) -> list[set[int]]:
+    """For each cell, the earlier ones whose variables it draws on, directly or not."""
+    parents, last_bound = [], {}
+    for index, cell in enumerate(cells):
+        names = read(cell.source)
+        direct = {last_bound[name] for name in names.uses if name in last_bound}
+        parents.append(direct.union(*(parents[parent] for parent in direct)))
+        last_bound |= dict.fromkeys(names.binds, index)
+    return parents
+
+
+def _imports(cell: Cell) -> Cell:
+    return Cell("\n".join(statement for _, statement in read(cell.source).imports))
 
 
 def _number(node: ast.expr) -> float | None:
@@ -281,7 +303,10 @@ class _Kernel(Kernel):
             raise
 
     def _inspect(self, message: str) -> None:
-        event = json.loads(message)
+        for output in json.loads(message).get("added", []):
+            self._inspect_output(output)
+
+    def _inspect_output(self, event: dict[str, Any]) -> None:
         shown = event.get("text", "") + event.get("html", "")
         if event["kind"] == "widget":
             # Its numbers may hold NaN for a gap, so look only at its sentences.

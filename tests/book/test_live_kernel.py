@@ -1,106 +1,191 @@
 """The page's kernel, outside the browser: which cells it runs, and what they show."""
 
-import json
+import re
+import sys
 
+import IPython.display
+import matplotlib.figure
+import matplotlib.pyplot as plt
 import pytest
 
-from book.live.kernel import Kernel
-from book.live.plan import Cell, Plan
+from book.live.plan import Cell, from_the_top, shortened
 from book.tools.chapters import chapter
 from book.tools.exports import wheel
 from book.tools.project import BuildError, notebook_paths
+from tests.book.page_reader import Reader
 
 
-class Reader:
-    def __init__(self, *sources, loadable=()):
-        self.cells = [
-            [source.removeprefix("solution:"), "solution:" in source] for source in sources
-        ]
-        self.kernel = Kernel(lambda event: self.events.append(json.loads(event)), loadable)
+def code_of(path):
+    cells = chapter.parse(path.read_text(encoding="utf-8")).cells
+    return [cell for cell in cells if cell.cell_type == "code" and not chapter.is_claim(cell)]
 
-    def run(self, index, source=None):
-        """Return the cells that ran, and all that they showed."""
-        self.events, self.cells[index][0] = [], source or self.cells[index][0]
-        self.outcome = self.kernel.run(json.dumps(self.cells), index)
-        ran = [event["cell"] for event in self.events if event["kind"] == "start"]
-        return ran, "".join(event.get("text", "") for event in self.events).strip()
+
+@pytest.fixture
+def drawing(monkeypatch):
+    """Make a reader with Matplotlib and IPython, and put both back afterwards."""
+    changed = (plt, "show"), (matplotlib.figure.Figure, "show")
+    for owner, name in (*changed, (IPython.display, "display"), (IPython.display, "clear_output")):
+        monkeypatch.setattr(owner, name, getattr(owner, name))
+
+    def reader(*sources):
+        imports = "import matplotlib.pyplot as plt\nfrom IPython.display import *"
+        made = Reader(imports, *sources)
+        made.kernel.adopt("matplotlib")
+        made.kernel.adopt("IPython")
+        return made
+
+    with matplotlib.rc_context():
+        yield reader
 
 
 @pytest.mark.parametrize(
     "sources, ran, shown",
     [
-        (["a = 1", "b = 2", "c = a + 1", "c"], [0, 2, 3], "2"),
+        (["a = 1", "b = 2", "a + 1"], [0, 1, 2], "2"),
         (["import math\n1 / 0", "math.floor(2.5)"], [1], "2"),
-        (["x = 1", "x = 2", "x"], [1, 2], "2"),
-        (["x = 1", "x += 2", "x"], [0, 1, 2], "3"),
-        (["x = 1", "for x in [5]: y = x\n[x for x in [y]]"], [1], "[5]"),
-        (["def f(): return k", "k = 1", "k = 2", "f()"], [0, 2, 3], "2"),
-        (["d = {}", "def put(): d[1] = 2", "put()", "len(d);", "d"], [0, 1, 2, 4], "{1: 2}"),
-        (["d = {}", "d.update(a=1)", "d"], [0, 1, 2], "{'a': 1}"),
-        (["k = 3", "class A:\n    def f(self): return k", "A().f()"], [0, 1, 2], "3"),
-        (["from math import *", "floor(pi)"], [0, 1], "3"),
-        (["x = 1", "def half_typed(): x +", "x"], [0, 2], "1"),
+        (["from math import *\n1 / 0", "floor(pi)"], [1], "3"),
+        (["x = 1", "x = 2\n[x for x in [x]]"], [1], "[2]"),
+        (["x = 1", "if False: x = 2\nx"], [0, 1], "1"),
+        (["x = 1", "eval('x')"], [0, 1], "1"),
+        (["x = 1", "class A: x = x\nA.x"], [0, 1], "1"),
         (["x = 1", "solution:x = 2", "x"], [0, 2], "1"),
-        (["x = 1", "solution:x = 2", "solution:x"], [1, 2], "2"),
+        (["x = 1", "solution:x = 2", "solution:x"], [0, 1, 2], "2"),
         (["'a;'  # b;"], [0], "'a;'"),
         (["1;  # quiet"], [0], ""),
     ],
 )
-def test_a_cell_runs_after_just_those_that_it_needs(sources, ran, shown):
+def test_earlier_cells_run_unless_only_their_imports_are_used(sources, ran, shown):
     assert Reader(*sources).run(len(sources) - 1) == (ran, shown)
 
 
-def test_a_cell_is_rerun_only_after_an_edit_that_reaches_it():
-    reader = Reader("a = 1", "b = 10", "c = a + 1", "b + c")
-    reader.run(3)
-    assert reader.run(3) == ([3], "12")
-    reader.cells[0][0] = "a = 2"
-    assert reader.run(3) == ([0, 2, 3], "13")
+def test_an_array_changed_in_place_by_an_edited_cell():
+    reader = Reader("import numpy as np\na = np.ones((2, 2))", "pass", "print(a.sum())")
+    assert reader.run(2) == ([0, 1, 2], "4.0")
+    reader.edit(1, "np.fill_diagonal(a, 0)")
+    assert reader.run(2) == ([1, 2], "2.0")
+    reader.edit(1, "pass")
+    assert reader.run(2) == ([0, 1, 2], "4.0")
 
 
-def test_a_cell_never_sees_what_a_later_one_did():
-    reader = Reader("x = 1\nseen = []", "x, seen", "x = 2\nseen.append(x)")
-    reader.run(2)
-    assert reader.run(1)[1] == "(1, [])"
-
-
-def test_random_numbers_are_those_of_a_run_from_the_top():
-    reader = Reader(
-        "import numpy as np\nrng = np.random.default_rng(1)",
-        "def draw(): return rng.random()",
-        "draw();",
-        "draw()",
+def test_a_rerun_starts_where_nothing_has_been_changed(drawing):
+    reader = drawing(
+        "import numpy as np, mateforage_lib as mf\nfrom scipy import stats\nlaw = stats.norm()",
+        "world = mf.World(1, 100)\nfig, ax = plt.subplots()\ndef twice(x): return 2 * x",
+        "rng = np.random.default_rng(1)",
+        "plt.plot(twice(world.reward(rng.random(3)))); print(law.cdf(0), rng.random())",
     )
-    in_order = [reader.run(index) for index in range(4)]
-    assert [ran for ran, _ in in_order] == [[0], [1], [2], [3]]
-    assert reader.run(3) == ([0, 2, 3], in_order[3][1])
+    _, shown = reader.run(4)
+    assert reader.run(4) == ([3, 4], shown)
+    reader.edit(4, "ax.plot([1]); len(ax.lines)")
+    assert [reader.run(4) for _ in range(2)] == [([3, 4], "1"), ([2, 3, 4], "1")]
+
+
+def test_numbers_drawn_with_no_seed_are_new_each_time_and_feed_later_cells():
+    reader = Reader("import numpy as np", "x = np.random.rand(); x", "x")
+    first, second = (reader.run(1)[1] for _ in range(2))
+    assert first != second == reader.run(2)[1]
 
 
 def test_an_error_stops_the_run_and_shows_only_the_readers_lines():
     reader = Reader("import mateforage_lib as mf\nworld = mf.World(-1, 1)", "world")
     ran, shown = reader.run(1)
-    assert (ran, reader.outcome) == ([0], "error")
+    assert (ran, reader.reply) == ([0], {"result": False})
     assert shown.startswith("Cell 1, line 2:\n    world = mf.World(-1, 1)\nValueError: beta must")
     assert "SyntaxError" in Reader("x = (", "x").run(1)[1]
     assert "SystemExit" in Reader("raise SystemExit").run(0)[1]
+    recursion = Reader("def f():\n    return f()\nf()").run(0)[1]
+    assert recursion.count("line 2:") == 1 and "line 3:" in recursion
 
 
-def test_a_module_that_can_be_fetched_is_asked_for():
-    reader = Reader("import absent.part", loadable=["absent"])
-    assert (reader.run(0)[1], reader.outcome) == ("", "absent")
-    assert "other is not available" in reader.run(0, "import other")[1]
+def test_a_broken_answer_does_not_keep_her_from_the_next_exercise():
+    reader = Reader("exercise:...", "exercise:1 + 1")
+    reader.edit(0, "def half_typed(): x +")
+    assert reader.run(1) == ([0, 1], "2")
+    assert "SyntaxError" in reader.outputs[0][0]["text"]
+
+
+@pytest.mark.parametrize("guard", ["except Exception", "except"])
+def test_a_module_that_can_be_fetched_is_asked_for(monkeypatch, guard):
+    reader = Reader(f"try: import absent.part\n{guard}: pass", loadable=["absent"])
+    monkeypatch.setattr(sys, "meta_path", [*sys.meta_path, reader.kernel])
+    assert (reader.run(0)[1], reader.reply) == ("", {"missing": "absent"})
+    reader.edit(0, "import other")
+    assert "other is not available" in reader.run(0)[1]
+
+
+@pytest.mark.parametrize(
+    "source, shown",
+    [
+        (r'print("\rdone")', "done"),
+        (r'print("abcdef\rxy")', "xycdef"),
+        (r'print("a\r\nb")', "a\nb"),
+        (r'print("abc", end="\r"); print("x", end=""); print("y", end="")', "xyc"),
+        (r'import sys; print("50%\r", "ok", file=sys.stderr)', "ok"),
+        (r'for i in range(30_000): print(f"\rstep {i}", end="")', "step 29999"),
+        ("for i in range(500): clear_output(wait=True); print(i)", "499"),
+        ("print('stays'); clear_output(wait=True)", "stays"),
+        ("print('goes'); clear_output()", ""),
+    ],
+)
+def test_text_is_rewritten_and_cleared_as_in_jupyter(drawing, source, shown):
+    reader = drawing(source)
+    assert reader.run(1)[1] == shown
+    assert len(reader.events) < 2000
+
+
+def test_a_flood_is_cut_and_its_error_is_still_shown():
+    _, shown = Reader("for _ in range(10**5): print('flood')\n1 / 0").run(0)
+    assert len(shown) < 51_000 and re.search("too much output.*ZeroDivisionError", shown, re.S)
+
+
+@pytest.mark.parametrize(
+    "source, kind, content",
+    [
+        ("Markdown('**a** $b_1 < c_2$')", "html", r"<strong>a</strong> <span class=.*\\\(b_1 &lt;"),
+        (r"display(Math(r'\alpha'))", "html", r"\\\(\\displaystyle \\alpha\\\)"),
+        ("Latex('$$x$$')", "html", r"\\\[x\\\]"),
+        ("fig, ax = plt.subplots(); fig.show()", "image", "^iVBOR"),
+        ("fig, ax = plt.subplots(); fig.show(); plt.show()", "image", "^iVBOR"),
+    ],
+)
+def test_rich_output_is_shown_once_with_no_junk(drawing, source, kind, content):
+    reader = drawing(source)
+    reader.run(1)
+    (output,) = reader.outputs[1]
+    assert output["kind"] == kind and re.search(content, output.get("html") or output["png"])
 
 
 @pytest.mark.parametrize("path", notebook_paths(), ids=lambda path: path.stem)
 def test_no_exercise_waits_for_another_cell_and_no_chapter_minds_the_browser(path):
     text = path.read_text(encoding="utf-8")
     assert not [word for word in ("COMPILED", "compiler", "coarser") if word in text]
-    code = [
-        c for c in chapter.parse(text).cells if c.cell_type == "code" and not chapter.is_claim(c)
-    ]
-    plan = Plan([Cell(cell.source, chapter.is_solution(cell)) for cell in code])
-    for cell, parents in zip(plan.cells, plan.parents, strict=True):
-        assert not parents or cell.is_solution or "teach.check(" not in cell.source
+    cells = [Cell(c.source, role="solution" * chapter.is_solution(c)) for c in code_of(path)]
+    for index, cell in enumerate(cells):
+        if "teach.check(" in cell.source and not cell.role:
+            *above, _ = shortened(cells, from_the_top(cells, index))
+            lines = [line for step in above for line in step.source.splitlines()]
+            assert all(line.startswith(("import ", "from ")) for line in lines)
+
+
+def test_no_cell_takes_powers_or_products_of_numpys_whole_numbers():
+    """In a browser these have 32 bits, so 2 ** np.arange(32) ends in a negative number."""
+    risky = r"(?<![\w.])\d+ ?\*\* ?np\.arange|np\.arange\(\w+\) ?\*\*|prod\(np\.arange"
+    assert re.search(risky, "16 / 2 ** np.arange(32)")
+    sources = [cell.source for path in notebook_paths() for cell in code_of(path)]
+    assert not [source for source in sources if re.search(risky, source)]
+
+
+def test_the_books_cells_are_what_the_page_takes_them_for():
+    """A cell can be left out, and stored work can find it, only if these hold."""
+    sources = [cell.source for path in notebook_paths() for cell in code_of(path)]
+    settings = (
+        r"random\.(?!default_rng|Generator)\w+\(|printoptions|seterr|rcParams|plt\.(rc|style)"
+    )
+    assert not [source for source in sources if re.search(settings, source)]
+    assert len(set(sources)) == len(sources)
+    checks = [(*re.findall(r'check\(\s*"(\w+)', s)[:1], "strict=True" in s) for s in sources]
+    named = [check for check in checks if len(check) == 2]
+    assert len(set(named)) == len(named) > 0
 
 
 def test_without_its_compiler_the_wheel_is_built_with_a_warning_except_in_ci(
@@ -116,8 +201,3 @@ def test_without_its_compiler_the_wheel_is_built_with_a_warning_except_in_ci(
     monkeypatch.setenv("CI", "true")
     with pytest.raises(BuildError, match="Could not compile"):
         wheel.build_wheel(tmp_path)
-
-
-def test_numpys_append_ties_no_cells_together():
-    plan = Plan([Cell("import numpy as np"), Cell("a = np.append(1, 2)"), Cell("np.sort([2, 1])")])
-    assert plan.parents == [set(), set(), set()]

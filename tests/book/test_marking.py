@@ -118,6 +118,22 @@ def test_each_solution_passes_in_place_of_its_starter(path):
         assert correct, verdict
 
 
+@pytest.mark.thorough
+def test_a_value_that_a_scratch_cell_changes_in_place_counts():
+    tasks = find_tasks(chapter.parse((ROOT / "notebooks/01_foraging.md").read_text("utf-8")))
+    (task,) = [task for task in tasks if task.check == "chance_of_count"]
+    sources = [
+        "import math, numpy as np",
+        "scale = np.zeros((1, 1))",
+        "alias = scale",
+        "np.fill_diagonal(alias, 1)",
+        "while True: pass",
+        RIGHT.replace("return", "return scale[0, 0] *"),
+    ]
+    correct, verdict = mark_answer(task, sources, 30)
+    assert correct, verdict
+
+
 def test_a_folder_without_notebooks_or_with_old_marks_is_refused(tmp_path):
     marks = tmp_path / "marks.csv"
     for folder in (tmp_path, tmp_path / "absent"):

@@ -44,6 +44,29 @@ def test_same_results_on_any_number_of_threads_and_without_numba():
     assert plain == pytest.approx(one, rel=1e-10)
 
 
+def test_importing_and_marking_a_plain_exercise_need_no_scipy():
+    code = """
+import sys
+import mateforage_lib as mf
+print("numpy" in sys.modules)
+mf.teach.check("chance_of_count", lambda count, quality, time: 0)
+print({"scipy", "matplotlib", "numba"} & {*sys.modules})
+"""
+    first, *_, last = output(code).splitlines()
+    assert (first, last) == ("False", "set()")
+
+
+def test_every_public_name_is_there_for_help_and_completion():
+    code = """
+import pydoc, rlcompleter
+import mateforage_lib as mf
+print(rlcompleter.Completer({"mf": mf}).attr_matches("mf.Wor"))
+manual = pydoc.render_doc(mf, renderer=pydoc.plaintext)
+print([name for name in mf.__all__ if name not in manual])
+"""
+    assert output(code).splitlines() == ["['mf.World(']", "[]"]
+
+
 def test_import_draws_and_compiles_nothing():
     code = """
 import gc, sys, numba

@@ -3,6 +3,7 @@
 import base64
 import io
 import json
+import sys
 import warnings
 
 import IPython.display
@@ -71,14 +72,25 @@ def show(files):
     import no_such_package
 drop_box(show)"""
     events = []
-    kernel = Kernel(events.append)
+    kernel = Kernel(events.append, loadable=["no_such_package"])
+    monkeypatch.setattr(IPython.display, "clear_output", IPython.display.clear_output)
     monkeypatch.setattr(IPython.display, "display", IPython.display.display)  # To be put back.
     kernel.adopt("anywidget")
-    assert kernel.run(json.dumps([[source]]), 0) == "ok"
+    assert kernel.run(json.dumps([[source]]), 0) == '{"result": true}'
     events.clear()
-    reply = give(lambda message: json.loads(kernel.answer(0, json.dumps(message))), a=FILE)
+
+    def ask(message):
+        return json.loads(kernel.answer(0, json.dumps(message)))
+
+    reply = give(ask, a=FILE)["result"]
     assert [output["kind"] for output in reply["outputs"]] == ["html", "error"]
-    assert reply["missing"] == "no_such_package" and events == []
+    monkeypatch.setattr(sys, "meta_path", [*sys.meta_path, kernel])
+    assert give(ask, a=FILE) == {"missing": "no_such_package"} and events == []
+
+
+def test_a_carriage_return_rewrites_its_line():
+    box = drop_box(lambda files: print("working\rdone   ", end=""))
+    assert text_of(give(box._answer, a=FILE)).strip() == "done"
 
 
 def test_the_box_asks_only_when_read_needs_help_and_forgets_with_new_files():

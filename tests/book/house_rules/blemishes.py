@@ -31,7 +31,11 @@ _BLEMISHES = r"""() => {
     if (!image.naturalWidth) found.push(`broken image: ${image.alt}`);
   }
 
-  // Code, maths and tables may scroll on their own, but the page must not.
+  for (const code of article.querySelectorAll(".highlight pre:not(.cell_output *)")) {
+    if (code.scrollWidth > code.clientWidth + 1) found.push(`unwrapped code: ${code.textContent}`);
+  }
+
+  // Output, maths and tables may scroll on their own, but the page must not.
   const room = document.documentElement.clientWidth;
   const column = document.querySelector(".bd-article-container");
   if (document.documentElement.scrollWidth > room || column.scrollWidth > column.clientWidth + 1) {

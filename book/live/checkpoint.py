@@ -1,0 +1,103 @@
+"""A point in a run, to which Python can go back if nothing that it held has since been changed.
+
+Values are not copied, since a copy breaks the tie between an array and a view of it. They are
+pickled into a digest, which is compared. A value that cannot be pickled counts as changed.
+"""
+
+import functools
+import gc
+import hashlib
+import pickle
+import random
+import sys
+import types
+import warnings
+from typing import Any
+
+import numpy as np
+
+# Pickle refuses these, or stores only a name. What matters is what they hold.
+_HOLDERS = (
+    types.CellType,
+    types.MappingProxyType,
+    functools._lru_cache_wrapper,
+    classmethod,
+    staticmethod,
+    property,
+)
+# Pickle cannot compare these, and they hold nothing of the reader's. The last is Matplotlib's.
+_SKIPPED = {"module", "getset_descriptor", "_lru_list_elem", "CallbackRegistry"}
+
+
+class Checkpoint:
+    def __init__(self, namespace: dict[str, Any], previous: "Checkpoint | None" = None) -> None:
+        # Python keeps two entries of its own here, which are no part of the reader's work.
+        own = "__builtins__", "__warningregistry__"
+        self.names = {name: value for name, value in namespace.items() if name not in own}
+        self._digest = _digest(self.names)
+        self._generators = _shared_generators()
+        self._has_used_generators: bool = previous is not None and (
+            previous._has_used_generators or previous._generators != self._generators
+        )
+        self._printing = np.get_printoptions()
+        self._numpy_errors = np.geterr()
+        matplotlib = sys.modules.get("matplotlib")
+        self.figure_style = dict.copy(matplotlib.rcParams) if matplotlib else None
+
+    def is_intact(self) -> bool:
+        return self._digest is not None and self._digest == _digest(self.names)
+
+    def restore_settings(self) -> None:
+        """Undo what later cells did to the libraries' shared generators and settings."""
+        if self._has_used_generators:
+            python_state, numpy_state = pickle.loads(self._generators)
+            random.setstate(python_state)
+            np.random.set_state(numpy_state)  # noqa: NPY002
+        else:  # Nobody has given them a seed, so each run must draw new numbers.
+            random.seed()
+            np.random.seed()  # noqa: NPY002
+            self._generators = _shared_generators()
+        np.set_printoptions(**self._printing)
+        np.seterr(**self._numpy_errors)
+        if self.figure_style:
+            dict.update(sys.modules["matplotlib"].rcParams, self.figure_style)
+
+
+def _shared_generators() -> bytes:
+    """The states behind ``random.random()`` and ``np.random.rand()``."""
+    return pickle.dumps((random.getstate(), np.random.get_state()))  # noqa: NPY002
+
+
+def _digest(names: dict[str, Any]) -> bytes | None:
+    digest = hashlib.sha256()
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            _Pickler(types.SimpleNamespace(write=digest.update), protocol=5).dump(names)
+    except Exception:
+        return None
+    return digest.digest()
+
+
+class _Pickler(pickle.Pickler):
+    """What it writes is only compared, and could not be loaded."""
+
+    def reducer_override(self, value: Any) -> Any:
+        if type(value).__name__ in _SKIPPED or value is np.random.mtrand._rand:
+            contents: Any = None  # NumPy's shared generator is restored with the settings.
+        elif isinstance(value, functools._lru_cache_wrapper) and not _is_local(value):
+            contents = None  # A library's memory of its answers changes none of them.
+        elif isinstance(value, _HOLDERS):
+            contents = [held for held in gc.get_referents(value) if not isinstance(held, type)]
+        elif isinstance(value, types.FunctionType) and _is_local(value):
+            contents = value.__defaults__, value.__kwdefaults__, value.__closure__, vars(value)
+        elif isinstance(value, type) and _is_local(value):
+            # Pickling an instance adds __slotnames__ to its class.
+            contents = [item for item in vars(value).items() if item[0] != "__slotnames__"]
+        else:
+            return NotImplemented
+        return int, (id(value),), contents
+
+
+def _is_local(definition: Any) -> bool:
+    """Whether a function or class was made in a cell, or inside another function."""
+    return definition.__module__ == "__main__" or "<" in definition.__qualname__
