@@ -30,7 +30,8 @@ sphinx:
     html_context: {default_mode: auto}
     html_copy_source: false
     html_css_files: [book.css, teaching.css, live/live.css, print.css]
-    html_js_files: [dom.js, book.js, glossary-entries.js, glossary.js, present.js]
+    html_js_files:
+      [support.js, dom.js, theme.js, wrapping.js, book.js, glossary-entries.js, glossary.js, present.js]
     html_static_path: [book/static]
     html_theme_options:
       footer_content_items: [extra-footer.html]

@@ -81,12 +81,26 @@ addEventListener("beforeprint", () => printing(true));
 addEventListener("afterprint", () => printing(false));
 matchMedia("print").addEventListener("change", ({ matches }) => printing(matches));
 
+// Stored work is filed under this, as live/saved.js explains.
+function pagePath() {
+  return location.pathname.replace(/\/$/, "/index").replace(/\.html$/, "");
+}
+
+// A page may have lost its cells since a reader worked on them. It still shows her work.
+function hasStoredWork() {
+  try {
+    return `mateforage:${pagePath()}` in localStorage;
+  } catch {
+    return false;
+  }
+}
+
 document.addEventListener("DOMContentLoaded", () => {
   if (location.protocol === "file:") {
     document.querySelectorAll(".mf-run, .mf-lite").forEach(explainServerOnClick);
-    document.querySelector(".mf-mine")?.remove();
+    document.querySelectorAll(".mf-mine, .mf-save-work, .mf-load-work").forEach((each) => each.remove());
     document.querySelectorAll(".mf-launch a[download]").forEach(downloadFromDisk);
-  } else if (document.querySelector(".mf-cell")) {
+  } else if (document.querySelector(".mf-cell") || hasStoredWork()) {
     window.liveCells = import(LIVE_CELLS);
   }
   const article = document.querySelector(".bd-article");

@@ -1,5 +1,13 @@
 // Small tools shared by the widgets.
 
+/** If the browser cannot unpack a widget, say so in its place. */
+function isTooOld(el) {
+  if (globalThis.DecompressionStream) return false;
+  const words = "This browser is too old to show this interactive part, as it lacks DecompressionStream. Try a newer one.";
+  el.append(makeElement("p", {}, makeElement("em", {}, words)));
+  return true;
+}
+
 /** Reverse `compress` in packing.py. */
 async function unpack(text) {
   const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));

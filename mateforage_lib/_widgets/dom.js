@@ -17,14 +17,20 @@ function makeButton(label, action) {
 
 /** Return nodes that hold only some HTML's text and plain tags, so nothing can run or be fetched. */
 function plainHtml(html) {
-  const tags = "table thead tbody tr th td caption p div span br b i em strong small sub sup code pre ul ol li".split(" ");
-  const attributes = ["scope", "role", "colspan", "rowspan"];
+  const tags = [
+    ..."table thead tbody tr th td caption".split(" "),
+    ..."p div br hr pre blockquote ul ol li h1 h2 h3 h4 h5 h6".split(" "),
+    ..."span b i em strong s small sub sup code".split(" "),
+  ];
+  const attributes = ["scope", "role", "colspan", "rowspan", "start"];
   const styles = /^(text-align|font-weight|color|background-color|border-.*(width|radius)|(padding|margin)-.*|display|flex-.*|(max-)?width)$/;
 
   function copyOf(node) {
     if (node.nodeType === Node.TEXT_NODE) return [node.data];
     if (!node.localName || ["script", "style"].includes(node.localName)) return [];
     const children = [...node.childNodes].flatMap(copyOf);
+    const href = node.localName === "a" ? node.getAttribute("href") : null;
+    if (/^https?:\/\//.test(href)) return [makeElement("a", { href, rel: "noreferrer" }, ...children)];
     if (!tags.includes(node.localName)) return children;
     const copy = makeElement(node.localName, {}, ...children);
     for (const name of attributes) {

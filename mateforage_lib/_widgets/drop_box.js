@@ -29,16 +29,7 @@ function drawOutput({ kind, text, html, png }) {
   return makeElement("pre", { tabindex: "0" }, text.slice(0, MOST_TEXT).trimEnd() + cut);
 }
 
-/** One `print` arrives as several pieces of text. */
-function joinText(outputs) {
-  const joined = [];
-  for (const output of outputs) {
-    const last = joined.at(-1);
-    if (output.kind === "text" && last?.kind === "text") last.text += output.text;
-    else joined.push({ ...output });
-  }
-  return joined.filter(({ kind, text }) => kind !== "text" || text.trim());
-}
+const isVisible = ({ kind, text }) => kind !== "text" || text.trim();
 
 /** The games that this browser has kept. SavedRounds, in scores.js, defines the format. */
 function savedGames() {
@@ -211,7 +202,7 @@ class DropBox {
     this.questions.ask(questions);
     const more = names.length > 5 ? ` and ${names.length - 5} more` : "";
     this.say(`From ${names.slice(0, 5).join(", ")}${more}`);
-    this.results.replaceChildren(...joinText(outputs).map(drawOutput));
+    this.results.replaceChildren(...outputs.filter(isVisible).map(drawOutput));
   }
 
   clear() {
@@ -225,6 +216,7 @@ class DropBox {
 }
 
 async function render({ model, el }) {
+  if (isTooOld(el)) return undefined;
   const box = new DropBox(model, await unpack(model.get("packed")));
   const offerGames = () => box.offerGames();
   host(el, box.root, model);

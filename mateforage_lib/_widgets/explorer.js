@@ -303,6 +303,7 @@ class Explorer {
 }
 
 async function render({ model, el }) {
+  if (isTooOld(el)) return undefined;
   const explorer = new Explorer(await unpack(model.get("packed")), (message) => model.send(message));
   const receive = (message) => explorer.receive(message);
   model.on("msg:custom", receive);

@@ -107,6 +107,16 @@ class Game {
     this.draw();
   }
 
+  /** Take up the rounds that another tab has played, or that a file has brought. */
+  catchUp() {
+    const stored = this.saved.load();
+    if (!stored || !this.kept || movesIn(stored) === movesIn(this.played)) return;
+    this.pause();
+    this.saved = new SavedRounds(this.game);
+    this.played = this.saved.open();
+    this.deal();
+  }
+
   restart() {
     this.pause();
     this.saved.erase();
@@ -232,11 +242,15 @@ class Game {
 }
 
 async function render({ model, el }) {
+  if (isTooOld(el)) return undefined;
   const game = new Game(await unpack(model.get("packed")));
   host(el, game.root, model);
   game.deal();
   const stopWatching = watchWidth(game.root, () => game.draw());
+  const catchUp = () => game.catchUp();
+  addEventListener("storage", catchUp);
   return () => {
+    removeEventListener("storage", catchUp);
     stopWatching();
     game.pause();
     game.stage.audio?.close();

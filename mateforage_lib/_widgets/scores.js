@@ -220,10 +220,10 @@ class SavedRounds {
     }
   }
 
-  /** Returns whether `played` is now kept. A longer game from another tab is left as it is. */
+  /** Returns whether `played` is now kept. Other rounds, from another tab, are left as they are. */
   save(played) {
     const stored = this.load();
-    if (!stored || stored.length > played.length) return false;
+    if (!stored || movesIn(stored) !== movesIn(played.slice(0, stored.length))) return false;
     const { game, chooser } = this;
     const rounds = played.map(({ moves }) => moves);
     const file = choicesFile(game, played, chooser);
@@ -242,6 +242,8 @@ class SavedRounds {
     if (this.load()) localStorage.removeItem(this.key);
   }
 }
+
+const movesIn = (searches) => JSON.stringify(searches.map(({ moves }) => moves));
 
 /** Names a deal. */
 function fingerprint({ rounds, rivals, travelTime }) {

@@ -6,14 +6,17 @@ export class Bar {
   #progress = makeElement("progress", { "aria-label": "Python's progress" });
   #node = makeElement("section", { class: "mf-bar", "aria-label": "Python", hidden: "" });
   #timer;
+  #amount = "";
+  #seconds = 0;
 
-  constructor({ stop, rerun }) {
+  constructor({ stop, retry, rerun }) {
     this.stop = makeButton("Stop", stop);
+    this.retry = makeButton("Try again", retry);
     this.rerun = makeButton("Rerun the rest of the page", rerun);
     this.close = makeButton("Hide", () => (this.#node.hidden = true));
-    this.stop.className = this.rerun.className = "mf-primary";
+    this.stop.className = this.retry.className = this.rerun.className = "mf-primary";
     const text = makeElement("p", {}, this.#words, " ", this.#detail);
-    this.#node.append(this.#progress, text, this.stop, this.rerun, this.close);
+    this.#node.append(this.#progress, text, this.stop, this.retry, this.rerun, this.close);
     document.querySelector(".bd-article").append(this.#node);
   }
 
@@ -21,34 +24,39 @@ export class Bar {
   busy(text) {
     const began = performance.now();
     this.#timer ??= setInterval(() => {
-      const seconds = Math.round((performance.now() - began) / 1000);
-      this.#detail.textContent = `${this.percent ?? ""} ${seconds} s`;
+      this.#seconds = Math.round((performance.now() - began) / 1000);
+      this.#showDetail();
     }, 500);
     this.#show(text, { busy: true });
   }
 
-  /** `text` is a line of tqdm's, or empty when its work is done. */
-  progress(text) {
-    const percent = text.match(/(\d+)%/)?.[1];
-    this.percent = text.split("|")[0] || null;
-    if (percent) this.#progress.value = percent / 100;
+  /** Say how far the work has got, in words and as a fraction, if that is known. */
+  progress(amount, fraction) {
+    this.#amount = amount;
+    if (Number.isFinite(fraction)) this.#progress.value = fraction;
     else this.#progress.removeAttribute("value");
+    this.#showDetail();
   }
 
-  idle(text, canRerun) {
+  idle(text, offers) {
     clearInterval(this.#timer);
-    this.#timer = null;
-    this.#detail.textContent = "";
-    this.#show(text, { busy: false, canRerun });
+    [this.#timer, this.#seconds] = [null, 0];
+    this.#show(text, { busy: false, ...offers });
   }
 
-  #show(text, { busy, canRerun }) {
+  #showDetail() {
+    const parts = [this.#amount, `${this.#seconds} s`].filter(Boolean);
+    this.#detail.textContent = this.#timer ? parts.join(" · ") : "";
+  }
+
+  #show(text, { busy, canRetry, canRerun }) {
     this.progress("");
     if (this.#words.textContent !== text) this.#words.textContent = text;
     this.#node.hidden = !text;
     this.#node.dataset.state = busy ? "busy" : "idle";
     this.#progress.hidden = this.stop.hidden = !busy;
     this.close.hidden = busy;
+    this.retry.hidden = !canRetry;
     this.rerun.hidden = !canRerun;
   }
 }

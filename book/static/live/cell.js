@@ -1,6 +1,12 @@
 // One code cell of the page: its code, its buttons and its output.
 
-import { exerciseOf } from "./saved.js";
+import { watchForStall } from "./fetching.js";
+import { exerciseOf } from "./matching.js";
+import { box } from "./notices.js";
+import { Versions } from "./versions.js";
+
+// Ways of making NumPy's whole numbers, which have only 32 bits in a browser.
+const WHOLE_NUMBERS = /\b(arange|integers|randint|poisson|binomial|(cum)?prod)\(|(dtype=|astype\()int\b|\barray\(\[[\d_, ]+\]/;
 
 export class Cell {
   fresh = null; // The output of the latest run, shown in place of the published one.
@@ -24,6 +30,7 @@ export class Cell {
     if (this.published) this.published.before(this.place);
     else node.append(this.place);
     this.place.append(this.published ?? "");
+    if (this.exercise) this.place.setAttribute("aria-live", "polite"); // For the verdict.
     const alt = this.published?.querySelector("img")?.alt;
     this.alt = `The figure that this cell has just drawn.${alt ? ` As published: ${alt}` : ""}`;
 
@@ -31,6 +38,7 @@ export class Cell {
       run: makeButton("Run", () => (this.running ? page.stop() : page.run([this]))),
       edit: makeButton("Edit", () => this.edit()),
       reset: makeButton("Reset", () => this.reset()),
+      undo: makeButton("Undo", () => this.#undo()),
     };
     this.buttons.run.className = "mf-primary";
     this.note = makeElement("span", { class: "mf-note" });
@@ -38,6 +46,8 @@ export class Cell {
     const tools = makeElement("div", { class: "mf-tools", role: "group", "aria-label": `Cell ${index + 1}` });
     tools.append(...Object.values(this.buttons), this.solved, this.note);
     this.input.append(tools);
+    this.versions = new Versions(this, page.keeper);
+    node.append(this.versions.node);
     this.pre.addEventListener("click", () => {
       if (getSelection().isCollapsed) this.edit(this.#caret());
     });
@@ -45,6 +55,11 @@ export class Cell {
 
   get edited() {
     return this.source !== this.original;
+  }
+
+  get role() {
+    if (this.isSolution) return "solution";
+    return this.exercise ? "exercise" : "";
   }
 
   #caret() {
@@ -56,45 +71,71 @@ export class Cell {
     return range.toString().length;
   }
 
-  async edit(position = Math.max(0, this.source.lastIndexOf("..."))) {
-    this.page.warmUp();
+  /** With no `position`, an exercise's ... is selected, so that typing replaces it. */
+  async edit(position) {
+    const giveUp = () => (this.note.textContent = "The editor could not be fetched. Check the network, and reload.");
+    const endWatch = watchForStall(giveUp);
+    this.note.textContent = "Fetching the editor";
     try {
       const { createEditor } = await import("./editor.js");
       this.editor ??= createEditor({
         parent: this.listing.appendChild(makeElement("div", { class: "mf-editor" })),
         source: this.source,
         label: `Python code of cell ${this.index + 1}. To move on, press Escape and then Tab`,
-        onChange: (source) => this.#changed(source),
+        onChange: (source) => this.page.keeper.typed(this, source),
         onRun: () => this.page.run([this]),
       });
     } catch {
-      this.note.textContent = "The editor could not be fetched. Check the network, and reload.";
-      return;
+      return giveUp();
+    } finally {
+      endWatch();
     }
+    this.page.warmUp(this);
     this.listing.classList.add("mf-editing");
-    this.editor.focus(position);
+    const gap = this.exercise ? this.source.search(/\.\.\.$/m) : -1;
+    if (position === undefined && gap >= 0) this.editor.focus(gap, gap + "...".length);
+    else this.editor.focus(position ?? 0);
     this.refresh();
   }
 
-  #changed(source) {
+  /** Show the stored `edit`, or else the book's code, and offer any `others`. */
+  restore({ edit, others }) {
+    const source = edit?.source ?? this.original;
+    this.saved = edit;
+    this.undoable = !edit && others.at(-1)?.reset ? others.at(-1) : undefined;
+    this.versions.show(others.filter((version) => version !== this.undoable));
+    if (source === this.source) return;
     this.source = source;
-    this.page.edited(this);
-  }
-
-  /** Show code without loading the editor. */
-  restore(source) {
-    this.source = source;
+    if (this.editor?.holds(source)) return; // She has just typed it.
+    this.editor?.show(source);
     this.pre.replaceChildren(...(this.edited ? [source] : this.highlighted));
-    for (let fold = this.input; this.edited && (fold = fold.parentElement.closest("details")); ) {
-      fold.open = true;
+    if (this.edited) {
+      boxLines(this.pre);
+      unfold(this.input);
     }
   }
 
   reset() {
-    this.restore(this.original);
-    this.editor?.replace(this.original);
+    if (this.edited) this.page.keeper.reset(this);
     this.show(null);
-    this.page.edited(this);
+    this.page.rest();
+  }
+
+  #undo() {
+    this.page.keeper.use(this, this.undoable);
+    this.buttons.reset.focus(); // The button that had the focus has gone.
+  }
+
+  /** Say why the cell's code is not being kept, or with no reason, stop saying so. */
+  warn(reason, download) {
+    if (reason === this.warning?.reason) return;
+    this.warning?.node.remove();
+    this.warning = null;
+    if (!reason) return;
+    const words = `This browser cannot keep your edits, as ${reason}. Download them before you leave.`;
+    const node = box(makeElement("p", { role: "alert" }, words), makeButton("Download my work", download));
+    this.input.after(node);
+    this.warning = { reason, node };
   }
 
   /** `basis` is the code that the output came from. With no output, show the published one. */
@@ -116,11 +157,27 @@ export class Cell {
     this.outdated.hidden = !(hasOutput && this.isOutdated);
     this.buttons.run.textContent = this.running ? "Stop" : "Run";
     this.buttons.reset.ariaDisabled = !this.edited && !this.fresh;
+    this.buttons.undo.hidden = !this.undoable;
     this.node.classList.toggle("mf-running", Boolean(this.running));
-    const corrected = this.edited && this.saved && this.saved.original !== this.original;
-    let note = this.editor ? "Shift+Enter runs. Escape, then Tab, moves on." : "";
-    if (this.edited && !this.exercise) note = "Edited. The text describes the original settings.";
-    if (corrected) note = "The book has changed this cell since your edit. Reset shows the new one.";
-    this.note.textContent = note;
+    this.note.textContent = this.#notes().join(" ");
   }
+
+  #notes() {
+    const notes = [];
+    if (this.edited && this.saved.original !== this.original) {
+      notes.push("The book has changed this cell since your edit. Reset shows the new one.");
+    } else if (this.edited && !this.exercise) notes.push("Edited. The text describes the original settings.");
+    else if (this.editor) notes.push("Shift+Enter runs. Escape, then Tab, moves on.");
+
+    const ownLines = this.source.split("\n").filter((line) => !this.original.includes(line));
+    if (ownLines.some((line) => WHOLE_NUMBERS.test(line))) {
+      notes.push("In a browser, NumPy's whole numbers silently wrap round past 2.1 billion. Use floats, or dtype=np.int64, for larger ones.");
+    }
+    return notes;
+  }
+}
+
+/** Open the folds around a node. */
+export function unfold(node) {
+  for (let fold = node.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
 }

@@ -1,5 +1,7 @@
 // The student's notebook, with the reader's edits and the output of the cells that they have run.
 
+import { offerDownload } from "./notices.js";
+
 const FOLD_LABEL = /^# (Click to see the code|Solution)\n/;
 
 /** A picture of an explorer as it stands now. An SVG image can hold HTML, and be drawn. */
@@ -47,7 +49,6 @@ export async function downloadWithEdits(link, cells, orphans) {
       )),
     );
   }
-  const href = URL.createObjectURL(new Blob([JSON.stringify(notebook, null, 1)]));
-  const download = link.pathname.split("/").pop().replace(/(_student)?\.ipynb$/, "_edited.ipynb");
-  makeElement("a", { href, download }).click();
+  const name = link.pathname.split("/").pop().replace(/(_student)?\.ipynb$/, "_edited.ipynb");
+  offerDownload(name, JSON.stringify(notebook, null, 1));
 }

@@ -3,8 +3,15 @@
 import { defaultKeymap, history, historyKeymap, indentWithTab } from "./vendor/codemirror-commands.js";
 import { python } from "./vendor/codemirror-lang-python.js";
 import { bracketMatching, indentOnInput, indentUnit, syntaxHighlighting } from "./vendor/codemirror-language.js";
-import { EditorView, keymap, lineNumbers } from "./vendor/codemirror-view.js";
+import { Decoration, EditorView, keymap, lineNumbers } from "./vendor/codemirror-view.js";
 import { classHighlighter } from "./vendor/lezer-highlight.js";
+
+/** The editor wraps its lines as the listings do. */
+const hangingIndents = EditorView.decorations.compute(["doc"], ({ doc }) => {
+  const lines = Array.from({ length: doc.lines }, (_, index) => doc.line(index + 1));
+  const indented = ({ text, from }) => Decoration.line({ attributes: { style: hangingIndent(text) } }).range(from);
+  return Decoration.set(lines.map(indented));
+});
 
 export function createEditor({ parent, source, label, onChange, onRun }) {
   const run = () => {
@@ -25,19 +32,26 @@ export function createEditor({ parent, source, label, onChange, onRun }) {
       lineNumbers(),
       syntaxHighlighting(classHighlighter),
       EditorView.lineWrapping,
+      hangingIndents,
       EditorView.contentAttributes.of({ "aria-label": label, tabindex: 0 }),
-      EditorView.updateListener.of(({ docChanged, state }) => {
-        if (docChanged) onChange(state.doc.toString());
+      EditorView.updateListener.of(({ docChanged, state, transactions }) => {
+        const wasTyped = !transactions.some((each) => each.isUserEvent("shown"));
+        if (docChanged && wasTyped) onChange(state.doc.toString());
       }),
     ],
   });
   // The theme turns the page on arrow keys.
   view.dom.addEventListener("keydown", (event) => event.stopPropagation());
   return {
-    focus(position = 0) {
-      view.dispatch({ selection: { anchor: Math.min(position, view.state.doc.length) } });
+    focus(anchor, head = anchor) {
+      const within = (position) => Math.min(position, view.state.doc.length);
+      view.dispatch({ selection: { anchor: within(anchor), head: within(head) } });
       view.focus();
     },
-    replace: (insert) => view.dispatch({ changes: { from: 0, to: view.state.doc.length, insert } }),
+    holds: (text) => text === view.state.doc.toString(),
+    /** Show code that did not come from typing here. */
+    show(insert) {
+      view.dispatch({ changes: { from: 0, to: view.state.doc.length, insert }, userEvent: "shown" });
+    },
   };
 }

@@ -1,4 +1,4 @@
-// Draws what a cell shows. Text is never parsed, and a table's HTML is cut down to plain tags.
+// Draws what a cell shows. Text is never parsed, and HTML is cut down to plain tags.
 
 const modules = new Map();
 
@@ -18,25 +18,42 @@ async function mount(host, { script, css, packed }, ask) {
   return (await modules.get(script)).default.render({ model, el: host });
 }
 
+let mathJax;
+
+/** A page that has no maths of its own has not loaded MathJax. */
+async function typeset(node) {
+  mathJax ??= new Promise((onload) => {
+    if (window.MathJax?.startup) return onload();
+    window.MathJax = { options: { enableMenu: false }, startup: { typeset: false } };
+    const src = new URL("../vendor/mathjax/tex-svg-full.js", import.meta.url);
+    document.head.append(Object.assign(makeElement("script", { src }), { onload }));
+  });
+  await mathJax;
+  await MathJax.startup.promise;
+  await MathJax.typesetPromise([node]);
+  // TeX can make a link, and a link can run a script.
+  for (const link of node.querySelectorAll("mjx-container a")) link.replaceWith(...link.childNodes);
+}
+
 export class Output {
   node = makeElement("div", { class: "cell_output mf-fresh" });
   events = [];
-  #endings = [];
 
   /** `python` is the one that made this output, and `ask` takes it a widget's message. */
   constructor(alt, python, ask) {
     Object.assign(this, { alt, python, ask });
   }
 
-  add(event) {
-    const last = this.events.at(-1);
-    if (event.kind === "text" && last?.kind === "text") {
-      last.text += event.text;
-      this.node.lastChild.firstChild.lastChild.appendData(event.text);
-      return;
+  /** Keep so many of the first outputs, and put others after them. */
+  change({ kept, added }) {
+    for (const { ending } of this.events.splice(kept)) {
+      this.node.lastChild.remove();
+      ending?.then((end) => end?.());
     }
-    this.events.push(event);
-    this.node.append(this[event.kind](event));
+    for (const event of added) {
+      this.events.push(event);
+      this.node.append(this[event.kind](event));
+    }
   }
 
   text({ text }) {
@@ -44,11 +61,16 @@ export class Output {
   }
 
   error({ text }) {
-    return makeElement("pre", { class: "mf-error", role: "alert" }, text);
+    return makeElement("pre", { class: "mf-error", role: "alert", tabindex: 0 }, text);
   }
 
-  html({ html }) {
-    return makeElement("div", { class: "output text_html" }, ...plainHtml(html));
+  html({ html, maths }) {
+    const node = makeElement("div", { class: "output text_html" }, ...plainHtml(html));
+    if (maths) {
+      node.classList.add("mathjax_process");
+      typeset(node);
+    }
+    return node;
   }
 
   image({ png }) {
@@ -56,13 +78,13 @@ export class Output {
   }
 
   widget(event) {
-    const host = (event.host = makeElement("div"));
-    this.#endings.push(mount(host, event, (message) => this.ask(event.id, message)));
-    return host;
+    event.host = makeElement("div");
+    event.ending = mount(event.host, event, (message) => this.ask(event.id, message));
+    return event.host;
   }
 
   remove() {
     this.node.remove();
-    for (const ending of this.#endings) ending.then((end) => end?.());
+    for (const { ending } of this.events) ending?.then((end) => end?.());
   }
 }

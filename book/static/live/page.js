@@ -1,88 +1,103 @@
 // Makes a chapter's page a notebook. Python and the editor are fetched only when first needed.
 
 import { Bar } from "./bar.js";
-import { Cell } from "./cell.js";
+import { Cell, unfold } from "./cell.js";
+import { NotFetched } from "./fetching.js";
+import { Keeper } from "./keeper.js";
+import { tell } from "./notices.js";
+import { Output } from "./outputs.js";
 import { Python, Stopped } from "./python.js";
-import * as saved from "./saved.js";
+import { loadFile, offerFile } from "./work_file.js";
 
 const PASSED = /^Correct! Your function passes every test case \(\d+ in all\)\.$/m; // From mf.teach.check.
-const AFRESH = "Python will start afresh at the next Run.";
 const OTHER_WAYS =
-  "Check your network or content blocker, and press Run again. Or use the menu under the title " +
+  "Check your network or content blocker, and try again. Or use the menu under the title " +
   "to download the notebook, and run it in your own Jupyter.";
 
 class Page {
+  cells = [];
   queue = [];
-  orphans = [];
+  unfinished = []; // The cells that a failed download has kept from running.
   errands = 0; // Slow requests from widgets, which the bar shows like a run.
 
   constructor() {
-    const nodes = document.querySelectorAll(".bd-article .mf-cell");
-    this.cells = [...nodes].map((node, index) => new Cell(node, index, this));
-    this.bar = new Bar({ stop: () => this.stop(), rerun: () => this.#rerunTheRest() });
-    this.launch = document.querySelector(".mf-launch");
-    this.launch.querySelector(".mf-run").onclick = () => this.run(this.cells);
-    this.launch.querySelector(".mf-mine").onclick = (event) => this.#download(event);
-    for (const cell of this.cells) {
+    this.keeper = new Keeper(this.cells, () => this.rest());
+    for (const node of document.querySelectorAll(".bd-article .mf-cell")) {
+      const cell = new Cell(node, this.cells.length, this);
       cell.place.addEventListener("mf-needs-python", (event) => this.#runForDropBox(cell, event));
+      this.cells.push(cell);
     }
-    this.#keeping(() => this.#restore());
-    this.#rest();
+    this.bar = new Bar({
+      stop: () => this.stop(),
+      retry: () => this.run(this.unfinished),
+      rerun: () => this.#rerunTheRest(),
+    });
+    const launch = document.querySelector(".mf-launch");
+    if (launch) this.#connect(launch);
+    this.keeper.refresh();
   }
 
-  /** The code that a cell's output depends on. Exercises and solutions feed no other cell. */
+  #connect(launch) {
+    const picker = launch.querySelector("input[type=file]");
+    launch.querySelector(".mf-run").onclick = () => this.run(this.cells);
+    launch.querySelector(".mf-mine").onclick = (event) => this.#download(event);
+    launch.querySelector(".mf-save-work").onclick = () => offerFile(this.keeper.store);
+    launch.querySelector(".mf-load-work").onclick = () => picker.click();
+    picker.onchange = async () => {
+      if (picker.files.length) await loadFile(picker.files[0]);
+      picker.value = ""; // Or the same file could not be chosen again.
+    };
+  }
+
+  /** The code that a cell's output is taken to depend on, in saying that it is out of date. */
   basis(cell, version = "source") {
-    const earlier = this.cells.slice(0, cell.index).filter((one) => !one.exercise && !one.isSolution);
+    const earlier = this.cells.slice(0, cell.index).filter((one) => !one.role);
     return JSON.stringify([...earlier, cell].map((one) => one[version]));
   }
 
-  edited(cell) {
-    const edit = { index: cell.index, original: cell.original, source: cell.source };
-    this.#keeping(() =>
-      saved.update((work) => {
-        work.edits = work.edits.filter((old) => ![edit, cell.saved ?? edit].some((one) => saved.same(old, one)));
-        if (cell.edited) work.edits.push(edit);
-      }),
-    );
-    cell.saved = cell.edited ? edit : null;
-    if (this.queue.length) this.cells.forEach((each) => each.refresh());
-    else this.#rest();
-  }
-
   /** Python starts at the first edit, so that it is ready when the typing is done. */
-  warmUp() {
+  warmUp(cell) {
     if (this.python?.alive) return;
     this.status = "Starting Python";
-    this.python = new Python((event) => this.#receive(event));
-    this.python.request("start").catch(() => {}); // The next Run tries again, and reports.
+    this.python = new Python((event) => this.#receive(event), { forExercise: Boolean(cell.exercise) });
   }
 
   async run(cells) {
     const idle = !this.queue.length;
     this.queue.push(...cells.filter((cell) => !this.queue.includes(cell, 1)));
-    if (!idle) return;
-    this.#busy(this.python?.alive ? this.status : "Starting Python");
+    if (!idle || !cells.length) return;
+    this.warmUp(cells[0]);
+    this.#busy(this.status);
+    this.unfinished = [];
     let news = "";
     try {
-      this.warmUp();
-      this.Output ??= (await import("./outputs.js")).Output;
       while (this.queue.length && !news) news = await this.#runFirst(cells.length === 1);
     } catch (error) {
-      const stopped = error instanceof Stopped;
-      const advice = /fetch|start/.test(error.message) ? OTHER_WAYS : AFRESH;
-      news = stopped ? `Stopped. ${AFRESH}` : `${error.message} ${advice}`;
-      if (this.current) this.#add({ kind: "error", text: stopped ? "Stopped." : news });
+      news = this.#fail(error);
     }
     this.queue = [];
     this.current = null;
+    this.status = "Running";
     for (const cell of this.cells) cell.running = false;
     if (news) this.tellDropBox?.(news, false);
     this.tellDropBox = null;
-    this.#rest(news);
+    this.rest(news);
   }
 
   stop() {
     this.python.stop();
+  }
+
+  /** Show in a cell why Python gave no answer, and return that news for the bar. */
+  #fail(error) {
+    const [target] = this.queue;
+    const stopped = error instanceof Stopped;
+    const unfetched = error instanceof NotFetched;
+    if (unfetched) this.unfinished = this.queue;
+    const text = stopped ? "Stopped." : `${error.message} ${unfetched ? OTHER_WAYS : ""}`.trim();
+    if (unfetched || !this.current) this.#begin(target, true);
+    this.#change({ kept: this.current.output.events.length, added: [{ kind: "error", text }] });
+    return stopped ? "Stopped. Python will start afresh at the next Run." : text;
   }
 
   /** Files have come to a box that has no Python, or old code, behind it. A new box takes them. */
@@ -105,7 +120,7 @@ class Page {
       return { ...message, refusal: `${cause} Run this cell again.` };
     } finally {
       this.errands -= slow;
-      if (slow && !this.queue.length) this.#rest();
+      if (slow) this.rest();
     }
   }
 
@@ -120,53 +135,59 @@ class Page {
     target.running = true;
     target.refresh();
     this.bases = this.cells.map((cell) => this.basis(cell));
-    const cells = this.cells.map(({ source, isSolution }) => [source, isSolution]);
+    const cells = this.cells.map(({ source, edited, role }) => [source, edited, role]);
     const ok = await this.python.request("run", { cells, target: target.index });
     target.running = false;
     target.refresh();
     this.queue.shift();
     const { place, index } = ok ? target : this.last;
-    if (!ok) for (let fold = place; (fold = fold.parentElement.closest("details")); ) fold.open = true;
+    if (!ok) unfold(place);
     if ((reveal || !ok) && place.offsetHeight) place.scrollIntoView({ block: "nearest" });
     if (ok) return "";
-    return `Cell ${index + 1} stopped with an error${index === target.index ? "" : `, and cell ${target.index + 1} needs it`}.`;
+    const hindrance = index === target.index ? "" : `, and it runs before cell ${target.index + 1}`;
+    return `Cell ${index + 1} stopped with an error${hindrance}.`;
   }
 
-  #receive(event) {
-    const cell = this.cells[event.cell];
-    if (event.kind === "status") {
+  #receive({ kind, cell: index, ...event }) {
+    const cell = this.cells[index];
+    if (kind === "status") {
       this.status = event.text;
       if (this.queue.length || this.errands) this.#busy(event.text);
-    } else if (event.kind === "progress") this.bar.progress(event.text);
-    else if (event.kind === "start") {
-      const { python } = this;
-      const ask = (widget, message) => this.#ask(python, widget, message);
-      // A cell that is only needed by another keeps its output, if that is still right.
-      const wanted = cell === this.queue[0] || cell.isOutdated || cell.failed;
-      this.current = { cell, wanted, output: new this.Output(cell.alt, python, ask) };
-      const purpose = cell === this.queue[0] ? "" : `, which cell ${this.queue[0].index + 1} needs`;
+    } else if (kind === "download") this.bar.progress(event.text, event.fraction);
+    else if (kind === "progress") {
+      const [words] = event.text.split("|"); // A line of tqdm's, or empty when its work is done.
+      this.bar.progress(words, words.match(/(\d+)%/)?.[1] / 100);
+    } else if (kind === "start") {
+      const [target] = this.queue;
+      // A cell that only runs before another keeps its output, if that is still right.
+      this.#begin(cell, cell === target || (event.whole && (cell.isOutdated || cell.failed)));
+      const purpose = cell === target ? "" : `, on the way to cell ${target.index + 1}`;
       this.#busy(`Running cell ${cell.index + 1} of ${this.cells.length}${purpose}`);
-    } else if (event.kind === "end") {
-      const { wanted, output } = this.current;
-      if (wanted) cell.show(output, this.bases[cell.index]);
-      if (cell.exercise && output.events.some(({ text }) => PASSED.test(text))) this.#solved(cell);
-      [this.last, this.current, cell.failed] = [cell, null, !event.ok];
-    } else this.#add(event);
+    } else if (kind === "outputs") this.#change(event);
+    else if (kind === "end") this.#end(event.ok);
   }
 
-  #add(event) {
-    const { cell, output } = this.current;
-    if (event.kind === "error") this.current.wanted = cell.failed = true;
-    if (!this.current.wanted) return;
-    output.add(event);
+  #begin(cell, wanted) {
+    const { python } = this;
+    const ask = (widget, message) => this.#ask(python, widget, message);
+    this.current = { cell, wanted, output: new Output(cell.alt, python, ask) };
+    cell.failed ||= wanted; // Until it ends well.
+  }
+
+  #change({ kept, added }) {
+    const { cell, wanted, output } = this.current;
+    const error = added.find(({ kind }) => kind === "error");
+    if (!wanted && !error) return;
+    cell.failed = true;
+    output.change(wanted ? { kept, added } : { kept: 0, added: [error] });
     if (cell.fresh !== output) cell.show(output, this.bases[cell.index]);
   }
 
-  #solved(cell) {
-    cell.solved.hidden = false;
-    this.#keeping(() =>
-      saved.update((work) => (work.solved = [...new Set([...work.solved, cell.exercise])])),
-    );
+  #end(ok) {
+    const { cell, wanted, output } = this.current;
+    if (wanted) cell.failed = !ok;
+    if (cell.exercise && output.events.some(({ text }) => PASSED.test(text))) this.keeper.solved(cell);
+    [this.last, this.current] = [cell, null];
   }
 
   #outdated() {
@@ -177,60 +198,24 @@ class Page {
     this.run(this.cells.slice(this.#outdated()[0]?.index ?? this.cells.length));
   }
 
-  #rest(news = "") {
+  /** Bring the cells' notes up to date, and the bar too unless a run is using it. */
+  rest(news = "") {
     for (const cell of this.cells) cell.refresh();
-    const count = this.#outdated().filter((cell) => !cell.exercise && !cell.isSolution).length;
+    if (this.queue.length) return;
+    const count = this.#outdated().filter((cell) => !cell.role).length;
     const outdated = `${count} ${count > 1 ? "outputs are" : "output is"} out of date. The text describes the original settings.`;
+    const canRetry = Boolean(news) && this.unfinished.length > 0;
     if (this.errands && !news) this.bar.busy("Running");
-    else this.bar.idle(news || (count ? outdated : ""), count > 0);
-  }
-
-  #restore() {
-    const { edits, solved } = saved.load();
-    const matched = saved.match(edits, this.cells);
-    for (const cell of this.cells) {
-      cell.saved = matched.get(cell);
-      if (cell.saved) cell.restore(cell.saved.source);
-      cell.solved.hidden = !solved.includes(cell.exercise);
-    }
-    this.orphans = edits.filter((edit) => ![...matched.values()].includes(edit));
-    for (const orphan of this.orphans) {
-      const discard = makeButton("Discard it", () => {
-        this.#keeping(() =>
-          saved.update((work) => (work.edits = work.edits.filter((edit) => !saved.same(edit, orphan)))),
-        );
-        this.orphans = this.orphans.filter((edit) => edit !== orphan);
-        box.remove();
-      });
-      const words = "You edited a cell that is no longer in this chapter. Here is your code.";
-      const box = this.#notice(words, makeElement("pre", { tabindex: 0 }, orphan.source), discard);
-    }
-  }
-
-  /** Use the browser's storage, and tell the reader, once, if that fails. */
-  #keeping(action) {
-    try {
-      action();
-    } catch (error) {
-      this.warning ??= this.#notice(
-        `This browser cannot keep your edits (${error.message}). Download them before you leave.`,
-      );
-    }
-  }
-
-  #notice(words, ...more) {
-    const box = makeElement("div", { class: "mf-box mf-notice", role: "alert" }, makeElement("p", {}, words), ...more);
-    this.launch.after(box);
-    return box;
+    else this.bar.idle(news || (count ? outdated : ""), { canRetry, canRerun: count > 0 && !canRetry });
   }
 
   async #download(event) {
     const link = event.currentTarget;
     event.preventDefault();
     try {
-      await (await import("./download.js")).downloadWithEdits(link, this.cells, this.orphans);
+      await (await import("./download.js")).downloadWithEdits(link, this.cells, this.keeper.orphans);
     } catch (error) {
-      this.#notice(`The notebook could not be downloaded: ${error.message}.`);
+      tell(`The notebook could not be downloaded: ${error.message}.`);
     }
   }
 }

@@ -1,36 +1,121 @@
 // The page's side of the worker that runs Python.
 
+import { fetchPart, fetchTheRest, forgetAll, getSettings, NotFetched } from "./fetching.js";
+
+const ESSENTIALS = ["python", "numpy"];
+const QUIET_MS = 5000; // How long the line is left clear for a first verdict.
+
 export class Stopped extends Error {}
 
 export class Python {
-  #worker = new Worker(new URL("worker.js", import.meta.url), { type: "module" });
-  #waiting = [];
-  #reason;
+  #worker;
+  #onEvent;
+  #onReply;
+  #turn; // Settles when the last request so far has been answered.
+  #end;
+  #ended = new Promise((_, reject) => (this.#end = reject));
   alive = true;
 
-  constructor(onEvent) {
-    this.#worker.onmessage = ({ data }) => {
-      if (!this.alive) return;
-      if (data.kind === "reply") this.#waiting.shift().resolve(data.result);
-      else if (data.kind === "failure") this.stop(new Error(data.text));
-      else onEvent(data);
-    };
-    this.#worker.onerror = ({ message }) =>
-      this.stop(new Error(`Python could not start: ${message ?? "its script did not load"}.`));
+  /** Only a reader who starts with an exercise may manage without the larger packages. */
+  constructor(onEvent, { forExercise }) {
+    this.#onEvent = onEvent;
+    this.#ended.catch(() => {}); // Whoever is waiting reports it.
+    this.#turn = this.#start(forExercise).catch((error) => this.#failToStart(error));
   }
 
   /** Requests are answered in the order in which they are made. */
   request(kind, content) {
-    if (!this.alive) return Promise.reject(this.#reason);
-    this.#worker.postMessage({ kind, ...content });
-    return new Promise((resolve, reject) => this.#waiting.push({ resolve, reject }));
+    const answer = this.#turn.then(() => this.#answer(kind, content));
+    this.#turn = answer.catch(() => {});
+    return Promise.race([this.#ended, answer]);
   }
 
   /** A static site cannot interrupt Python, so stopping ends it, and its variables with it. */
   stop(reason = new Stopped()) {
     this.alive = false;
-    this.#reason = reason;
-    this.#worker.terminate();
-    for (const { reject } of this.#waiting.splice(0)) reject(reason);
+    this.#worker?.terminate();
+    this.#end(reason);
+  }
+
+  async #start(forExercise) {
+    const obstacle = whyCellsCannotRun();
+    if (obstacle) return this.stop(new Error(obstacle));
+    const { pyodide: home, parts } = await getSettings();
+    const { files } = await this.#fetch("python");
+    if (!this.alive) return;
+    this.#makeWorker(parts.python.own.map((name) => files.get(new URL(name, import.meta.url).href)));
+
+    // Python starts while NumPy comes.
+    const numpyHasCome = this.#fetch("numpy").then((part) => {
+      this.#say("Starting Python");
+      if (!forExercise) fetchTheRest();
+      return part;
+    });
+    const [numpy] = await Promise.all([numpyHasCome, this.#send("start", { home, files })]);
+    await this.#send("install", numpy);
+    const loadable = Object.keys(parts).filter((name) => !ESSENTIALS.includes(name));
+    await this.#send("makeKernel", { loadable });
+    this.#say("Running");
+    setTimeout(() => this.#turn.then(fetchTheRest), QUIET_MS);
+  }
+
+  async #failToStart(error) {
+    if (!this.alive) return;
+    if (error instanceof NotFetched) return this.stop(error);
+    await forgetAll();
+    this.stop(new NotFetched(`Python could not start: ${error.message}.`));
+  }
+
+  #makeWorker(scripts) {
+    const address = URL.createObjectURL(new Blob(scripts, { type: "text/javascript" }));
+    this.#worker = new Worker(address, { type: "module" });
+    this.#worker.onmessage = ({ data }) => {
+      if (data.kind === "reply" || data.kind === "failure") this.#onReply(data);
+      else if (this.alive) this.#onEvent(data);
+    };
+    this.#worker.onerror = ({ message }) => this.#onReply({ kind: "failure", text: message });
+  }
+
+  #send(kind, content) {
+    if (!this.alive) return this.#ended;
+    this.#worker.postMessage({ kind, ...content });
+    return new Promise((resolve, reject) => {
+      this.#onReply = (data) => (data.kind === "reply" ? resolve(data.reply) : reject(new Error(data.text)));
+    });
+  }
+
+  /** Python may reply that it lacks a package. It is then given that, and asked again. */
+  async #answer(kind, content) {
+    try {
+      let reply = await this.#send(kind, content);
+      while (reply.missing) {
+        const part = await this.#fetch(reply.missing);
+        this.#say(`Loading ${part.label}`);
+        await this.#send("install", { module: reply.missing, ...part });
+        this.#say("Running");
+        reply = await this.#send(kind, content);
+      }
+      return reply.result;
+    } catch (error) {
+      if (this.alive && !(error instanceof NotFetched)) {
+        this.stop(new Error(`Python has crashed (${error.message}). It will start afresh at the next Run.`));
+      }
+      throw error;
+    }
+  }
+
+  async #fetch(name) {
+    const { label, megabytes } = (await getSettings()).parts[name];
+    const report = (come) => {
+      const fraction = Math.min(come / megabytes, 1);
+      const text = `${(fraction * megabytes).toFixed(1)} of ${megabytes} MB`;
+      if (this.alive) this.#onEvent({ kind: "download", text, fraction });
+    };
+    this.#say(`Fetching ${label}`);
+    return { label, ...(await fetchPart(name, report)) };
+  }
+
+  #say(text) {
+    if (this.alive) this.#onEvent({ kind: "status", text });
   }
 }

@@ -1,52 +1,121 @@
-// A reader's work on one chapter, kept in localStorage. This is a stored format, version 1:
-//   { version: 1, edits: [{ index, original, source }], solved: [names of exercises] }
-// `original` is the book's code when the edit began. It finds the cell again in a corrected book.
+// A reader's work on one page, kept in localStorage. This is a stored format, version 1:
+//   { version: 1, edits: [edit], spares: [edit], solved: [names of exercises] }
+//   edit: { index, original, source, time, reset, movedTo }
+// `original` is the book's code when the edit was made. It finds the cell again in a corrected book.
+// `spares` are versions that have been set aside, and `reset` marks those that Reset set aside.
+// `time` is in milliseconds since 1970. `movedTo` names the page that has taken a copy of the edit.
+// `spares`, and the last three parts of an edit, may be absent.
+
+import { ofSameCell } from "./matching.js";
 
 const VERSION = 1;
-const KEY = `mateforage:${location.pathname.replace(/\/$/, "/index").replace(/\.html$/, "")}`;
+export const BOOK = new URL("../../", import.meta.url);
+export const keyOf = (page) => `mateforage:${BOOK.pathname}${page}`;
+export const THIS_PAGE = pagePath().slice(BOOK.pathname.length);
 
-export const exerciseOf = (source) => source.match(/teach\.check\(\s*"(\w+)"/)?.[1];
+const isText = (value) => typeof value === "string";
+const isListOf = (list, test) => Array.isArray(list) && list.every(test);
+const isEdit = (edit) =>
+  isText(edit?.original) && isText(edit.source) && isText(edit.movedTo ?? "") && Number.isFinite(edit.time ?? 0);
 
-const isEdit = (edit) => typeof edit?.original === "string" && typeof edit.source === "string";
-
-/** Throws if the browser keeps nothing, or holds something that writing would destroy. */
-export function load() {
-  const text = localStorage.getItem(KEY);
-  if (text === null) return { version: VERSION, edits: [], solved: [] };
-  const work = JSON.parse(text);
+/** Return a page's work with all its parts, or throw an error that says why it cannot be used. */
+export function checked(work) {
   if (work?.version > VERSION) throw new Error("it holds work from a newer edition of the book");
-  if (work?.version !== VERSION || !work.edits?.every?.(isEdit) || !Array.isArray(work.solved)) {
-    throw new Error("what it holds for this chapter is damaged");
+  const { version, edits, spares = [], solved } = work ?? {};
+  if (version === VERSION && isListOf(edits, isEdit) && isListOf(spares, isEdit) && isListOf(solved, isText)) {
+    return { ...work, spares };
   }
-  return work;
+  throw new Error("what it holds for a chapter is damaged");
 }
 
-/** Reads afresh before writing, so that another tab's work on other cells is kept. */
-export function update(change) {
-  const work = load();
-  change(work);
-  localStorage.setItem(KEY, JSON.stringify(work));
-}
-
-export const same = (one, other) => one.original === other.original && one.index === other.index;
-
-function likeness(edit, cell) {
-  if (edit.original === cell.original) return 3;
-  if (cell.exercise && cell.exercise === exerciseOf(edit.original)) return 2;
-  const [before, now] = [edit, cell].map(({ original }) => new Set(original.match(/[\w.]+/g)));
-  return [...before].filter((word) => now.has(word)).length / Math.max(before.size, now.size, 1);
-}
-
-/** Return a map from cells to their edits. An edit whose cell has gone is in none of its entries. */
-export function match(edits, cells) {
-  const pairs = edits
-    .flatMap((edit) => cells.map((cell) => ({ edit, cell, score: likeness(edit, cell) })))
-    .filter(({ score }) => score >= 0.6);
-  const distance = ({ edit, cell }) => Math.abs(edit.index - cell.index);
-  pairs.sort((one, other) => other.score - one.score || distance(one) - distance(other));
-  const matched = new Map();
-  for (const { edit, cell } of pairs) {
-    if (!matched.has(cell) && ![...matched.values()].includes(edit)) matched.set(cell, edit);
+export function parsed(text) {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
   }
-  return matched;
+}
+
+/** What follows the prefix in each key that has it. */
+export function storedUnder(prefix) {
+  try {
+    const keys = Object.keys(localStorage).filter((key) => key.startsWith(prefix));
+    return keys.sort().map((key) => key.slice(prefix.length));
+  } catch {
+    return []; // There is no storage.
+  }
+}
+
+/**
+ * Add other work to `work`, and drop nothing. Of two edits to one cell, the other's takes the cell
+ * only if it is known to be newer. Returns how many cells took its code, and how many kept theirs.
+ */
+export function merge(work, other) {
+  const counts = { taken: 0, kept: 0 };
+  const holds = (list, edit) => list.some((own) => ofSameCell(own, edit) && own.source === edit.source);
+  const setAside = (edit) => holds(work.spares, edit) || work.spares.push(edit);
+
+  for (const edit of other.edits.filter((each) => !holds(work.edits, each))) {
+    const rival = work.edits.find((own) => ofSameCell(own, edit));
+    if (rival && !(edit.time > rival.time)) {
+      counts.kept += 1;
+      setAside(edit);
+    } else {
+      counts.taken += 1;
+      work.edits = [...work.edits.filter((own) => own !== rival), edit];
+      work.spares = work.spares.filter((spare) => !holds([edit], spare));
+      if (rival) setAside(rival);
+    }
+  }
+  other.spares.filter((spare) => !holds(work.edits, spare)).forEach(setAside);
+  work.solved = [...new Set([...work.solved, ...other.solved])];
+  return counts;
+}
+
+/** One page's work. If the browser will not keep it, it is still held here, and `failure` says why. */
+export class Store {
+  work = { version: VERSION, edits: [], spares: [], solved: [] };
+  failure = "";
+  isSaved = true;
+  #text = null; // What the browser held when it was last read or written.
+
+  constructor(page) {
+    this.key = keyOf(page);
+    this.refresh();
+  }
+
+  /** Take in what another tab has written. Returns false if writing would destroy something. */
+  refresh() {
+    try {
+      const text = localStorage.getItem(this.key);
+      if (text === null || text === this.#text) return true;
+      const stored = checked(parsed(text));
+      if (this.isSaved) this.work = stored;
+      else merge(this.work, stored);
+      this.#text = text;
+      return true;
+    } catch (error) {
+      this.failure = explain(error);
+      return false;
+    }
+  }
+
+  update(change) {
+    const mayWrite = this.refresh();
+    change(this.work);
+    this.isSaved = false;
+    if (!mayWrite) return;
+    try {
+      const text = JSON.stringify(this.work);
+      localStorage.setItem(this.key, text);
+      [this.#text, this.isSaved, this.failure] = [text, true, ""];
+    } catch (error) {
+      this.failure = explain(error);
+    }
+  }
+}
+
+export function explain(error) {
+  if (error.name === "QuotaExceededError") return "its storage is full";
+  return ["SecurityError", "TypeError"].includes(error.name) ? "its storage is switched off" : error.message;
 }

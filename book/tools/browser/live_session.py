@@ -34,12 +34,9 @@ def run(cell: Locator, source: str | None = None) -> str:
     return output_of(cell).inner_text().strip()
 
 
-def run_all(page: Page) -> tuple[float, float]:
-    """Return the seconds until Python was up, and those that the cells then took."""
+def run_all(page: Page) -> float:
+    """Return the seconds that it takes, with any that Python needs to start."""
     start = time.perf_counter()
     page.get_by_role("button", name="Run all cells").click()
-    started = "!/^(Starting|.*step . of)/.test(document.querySelector('.mf-bar span').textContent)"
-    page.wait_for_function(started, timeout=_PATIENCE_MS)
-    up = time.perf_counter()
     wait_until_idle(page)
-    return up - start, time.perf_counter() - up
+    return time.perf_counter() - start

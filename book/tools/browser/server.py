@@ -1,7 +1,7 @@
 """Serve a built site on this machine only, under a sub-path as GitHub Pages does."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from http import HTTPStatus
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -15,9 +15,14 @@ _PREFIX = "/forage/"
 _RUNTIME_PREFIX = "/pyodide/"
 _SETTINGS = ("lite/jupyter-lite.json", "_static/live/settings.json")
 
+# Stands in for a network. Given a file's name and content, it yields the pieces that get through.
+Line = Callable[[str, bytes], Iterable[bytes]]
+
 
 @contextmanager
-def serve(site: Path, runtime: Path | None = None, port: int = 0) -> Iterator[str]:
+def serve(
+    site: Path, runtime: Path | None = None, port: int = 0, line: Line | None = None
+) -> Iterator[str]:
     """Yield the site's address. Given a Pyodide folder, the site runs its cells with that."""
 
     class Handler(SimpleHTTPRequestHandler):
@@ -43,6 +48,11 @@ def serve(site: Path, runtime: Path | None = None, port: int = 0) -> Iterator[st
             self.send_header("Content-Type", "application/json")
             self.end_headers()
             self.wfile.write(file.read_bytes().replace(official.encode(), local.encode()))
+
+        def copyfile(self, source: Any, outputfile: Any) -> None:
+            name, content = Path(urlsplit(self.path).path).name, source.read()
+            for piece in line(name, content) if line else [content]:
+                outputfile.write(piece)
 
         def end_headers(self) -> None:
             self.send_header("Cache-Control", "no-cache")  # Or a rebuilt book may look unchanged.

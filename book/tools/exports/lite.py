@@ -55,6 +55,17 @@ def _extension(name: str) -> Path:
     raise BuildError(f'The JupyterLab extension {name} is missing: pip install -e ".[book]"')
 
 
+def _make_safe_for_ipads(output: Path) -> None:
+    """JupyterLite has no setting for this, so the page's own guard is put before its workers."""
+    guard = (ROOT / "book" / "static" / "live" / "safari.js").read_bytes()
+    scripts = (output / "extensions" / "@jupyterlite" / "pyodide-kernel-extension").rglob("*.js")
+    workers = [script for script in scripts if b"importScripts(" in script.read_bytes()]
+    if not workers:
+        raise BuildError("JupyterLite's workers have changed, so iPads would crash: see lite.py.")
+    for worker in workers:
+        worker.write_bytes(guard + worker.read_bytes())
+
+
 def build_lite(output: Path, sources: list[Path], exporter: Exporter, wheel: Path) -> None:
     shutil.rmtree(output, ignore_errors=True)
     with tempfile.TemporaryDirectory() as scratch:
@@ -79,6 +90,7 @@ def build_lite(output: Path, sources: list[Path], exporter: Exporter, wheel: Pat
             json.dumps({"LiteBuildConfig": build}), encoding="utf-8"
         )
         run_quietly("build JupyterLite", "-m", "jupyterlite_core", "build", folder=folder)
+    _make_safe_for_ipads(output)
     shutil.copy(ROOT / "book" / "lab" / "lite.js", output)
     page = output / "lab" / "index.html"
     script = '<script type="module" src="../lite.js"></script></head>'

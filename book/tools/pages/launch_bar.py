@@ -29,6 +29,11 @@ def add_launch_bar(tree: nodes.document, source: Path, address: Address | None, 
         f'<a class="mf-mine" href="../downloads/{student}" download>Notebook with my edits</a>',
         *(f'<a href="../downloads/{f}" download>{label}</a>' for label, f in downloads.items()),
     ]
+    links += [
+        '<button type="button" class="mf-save-work">Save all my work</button>',
+        '<button type="button" class="mf-load-work">Load saved work</button>',
+        '<input type="file" accept=".json,application/json" hidden>',
+    ]
     if lite:
         in_lite = f"../lite/lab/index.html?path={student}"
         links.append(f'<a class="mf-lite" href="{in_lite}">Open in JupyterLite</a>')

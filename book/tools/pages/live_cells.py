@@ -5,8 +5,9 @@ import json
 import re
 import shutil
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 
 from ..exports.lite import PYODIDE_URL
@@ -14,6 +15,15 @@ from ..packages import EDITOR_PINS, npm_folder, pure_wheel
 from ..project import ROOT
 
 _WIDGET_WHEELS = ["anywidget", "comm", "ipywidgets", "psygnal", "typing_extensions"]
+_CORE = [
+    "pyodide.mjs",
+    "pyodide.asm.js",
+    "pyodide.asm.wasm",
+    "python_stdlib.zip",
+    "pyodide-lock.json",
+]
+# The unpacked sizes of Pyodide's files in each part, for showing how much is still to come.
+_MEGABYTES = {"Python": 13.7, "NumPy": 3.1, "SciPy": 19.6, "Matplotlib": 9.9, "IPython": 3.0}
 
 
 def _file_name(package: str) -> str:
@@ -42,35 +52,52 @@ def install_live_cells(site: Path, wheel: Path) -> None:
     _install_editor(live / "vendor")
     with zipfile.ZipFile(live / "kernel.zip", "w") as kernel:
         for source in sorted((ROOT / "book" / "live").glob("*.py")):
-            kernel.write(source, f"live/{source.name}")
+            # With no date inside it, the file keeps its address from one build to the next.
+            kernel.writestr(zipfile.ZipInfo(f"live/{source.name}"), source.read_bytes())
 
-    def served(*files: Path) -> list[str]:
-        """The addresses change with the contents, so that no browser runs an old copy."""
-        for file in files:
+    def part(label: str, packages: Sequence[str] = (), own: Sequence[Path] = ()) -> dict[str, Any]:
+        """What is fetched together: some of Pyodide's packages, and files that the site serves."""
+        for file in own:
             if file.parent != live:
                 shutil.copyfile(file, live / file.name)
-        return [f"{f.name}?{hashlib.sha256(f.read_bytes()).hexdigest()[:12]}" for f in files]
+        megabytes = _MEGABYTES.get(label, 0) + sum(file.stat().st_size for file in own) / 1e6
+        return {
+            "label": label,
+            "megabytes": round(megabytes, 1),
+            "core": _CORE if label == "Python" else [],
+            "packages": packages,
+            "own": [_address(file) for file in own],
+        }
 
-    def wheels(*packages: str) -> dict[str, list[str]]:
-        return {"packages": [], "wheels": served(*map(pure_wheel, packages))}
-
-    widgets = {"packages": ["ipython"], "wheels": served(*map(pure_wheel, _WIDGET_WHEELS))}
+    widgets = part("IPython", ["ipython"], _wheels(*_WIDGET_WHEELS)) | {"label": "the widgets"}
+    # After the first two, each part is fetched when Python imports the module of that name.
+    parts = {
+        "python": part("Python", own=[live / "safari.js", live / "worker.js"]),
+        "numpy": part("NumPy", ["numpy"], [wheel, live / "kernel.zip", *_wheels("tqdm")]),
+        "scipy": part("SciPy", ["scipy"]),
+        "matplotlib": part("Matplotlib", ["matplotlib"]),
+        "IPython": part("IPython", ["ipython"]),
+        "anywidget": widgets,
+        "ipywidgets": widgets,
+        "charset_normalizer": part("a reader of text", own=_wheels("charset_normalizer")),
+        "markdown_it": part("Markdown", own=_wheels("markdown_it_py", "mdit_py_plugins", "mdurl")),
+        "openpyxl": part("a reader of workbooks", own=_wheels("openpyxl", "et_xmlfile")),
+    }
     settings = {
         "pyodide": PYODIDE_URL.removesuffix("pyodide.js"),
-        "always": {
-            "packages": ["numpy", "scipy"],
-            "wheels": served(wheel, pure_wheel("tqdm"), live / "kernel.zip"),
-        },
-        "onDemand": {
-            "anywidget": widgets,
-            "charset_normalizer": wheels("charset_normalizer"),
-            "ipywidgets": widgets,
-            "IPython": {"packages": ["ipython"], "wheels": []},
-            "matplotlib": {"packages": ["matplotlib"], "wheels": []},
-            "openpyxl": wheels("openpyxl", "et_xmlfile"),
-        },
+        "parts": parts,
+        "inBackground": ["scipy", "matplotlib", "anywidget"],
     }
     (live / "settings.json").write_text(json.dumps(settings), encoding="utf-8")
+
+
+def _wheels(*packages: str) -> list[Path]:
+    return [pure_wheel(package) for package in packages]
+
+
+def _address(file: Path) -> str:
+    """It changes with the contents, so that no browser runs an old copy."""
+    return f"{file.name}?{hashlib.sha256(file.read_bytes()).hexdigest()[:12]}"
 
 
 def files_for_live_cells(site: Path) -> Iterator[Path]:
@@ -79,5 +106,5 @@ def files_for_live_cells(site: Path) -> Iterator[Path]:
     yield from (live / script.name for script in (ROOT / "book/static/live").glob("*.js"))
     yield from (live / "vendor" / _file_name(package) for package in EDITOR_PINS)
     settings = json.loads((live / "settings.json").read_text(encoding="utf-8"))
-    for group in (settings["always"], *settings["onDemand"].values()):
-        yield from (live / urlsplit(address).path for address in group["wheels"])
+    for part in settings["parts"].values():
+        yield from (live / urlsplit(address).path for address in part["own"])
