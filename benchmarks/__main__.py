@@ -9,7 +9,7 @@ import numpy as np
 
 from mateforage_lib._support.compiling import thread_count
 
-from . import book, browser, latency, maps, release, studies
+from . import book, browser, first_verdict, latency, maps, release, studies
 
 GROUPS = {
     "maps": maps.against_baseline,
@@ -25,6 +25,7 @@ GROUPS = {
     "start": latency.start_up,
     "book": book.build,
     "browser": browser.against_native,
+    "verdict": first_verdict.against_release,
 }
 
 

@@ -54,15 +54,19 @@ def _seconds(folder: str) -> dict[str, float]:
     return seconds
 
 
+def unpack_commit(commit: str, folder: str | Path) -> None:
+    command = ["git", "archive", "--format=zip", commit]
+    archive = subprocess.run(command, check=True, capture_output=True).stdout
+    zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
+
+
 def side_by_side(commit: str = "HEAD") -> Iterator[Row]:
-    command = ["git", "archive", "--format=zip", commit, "mateforage_lib"]
-    try:
-        archive = subprocess.run(command, check=True, capture_output=True).stdout
-    except (OSError, subprocess.CalledProcessError):
-        print(f"Against {commit}: skipped, as it needs git and a commit of that name.")
-        return
     with tempfile.TemporaryDirectory() as released:
-        zipfile.ZipFile(io.BytesIO(archive)).extractall(released)
+        try:
+            unpack_commit(commit, released)
+        except (OSError, subprocess.CalledProcessError):
+            print(f"Against {commit}: skipped, as it needs git and a commit of that name.")
+            return
         runs = [_seconds(folder) for folder in (released, str(Path.cwd())) * _TURNS]
     for name in runs[0]:
         then, now = (min(run[name] for run in runs[side::2]) for side in (0, 1))
