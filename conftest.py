@@ -1,5 +1,6 @@
 """Run each chapter through nbval, one test per cell, straight from its Markdown."""
 
+import os
 from collections import defaultdict
 from itertools import pairwise
 from pathlib import Path
@@ -25,6 +26,11 @@ def pytest_addoption(parser):
         action="store_true",
         help="also run the thorough tests, after fetching Pyodide and building the site if need be",
     )
+
+
+def pytest_configure(config):
+    """Two test processes, each with BLAS's own threads, would spend their time waiting."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def pytest_sessionstart(session):

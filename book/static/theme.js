@@ -5,9 +5,8 @@ document.addEventListener("DOMContentLoaded", () => {
 
   // A control's name must hold the words that it shows.
   for (const button of all(".search-button-field")) button.removeAttribute("aria-label");
-  for (const icon of all(".theme-switch")) {
-    icon.removeAttribute("title");
-    icon.querySelector("title")?.remove();
+  for (const button of all(".theme-switch-button")) {
+    button.setAttribute("aria-label", "Color mode: Light, Dark, System Settings");
   }
 
   for (const sidebar of all(".bd-sidebar-primary")) {

@@ -1,5 +1,7 @@
 // Long lines of code wrap, and go on under their own beginning. book.css has the other half.
 
+const MOST_BOXED_LINES = 2000; // A pasted set of data would make the page slow.
+
 /** How far in a line goes on after wrapping. Two spaces cannot be taken for a new block. */
 function hangingIndent(line) {
   const leadingSpaces = line.length - line.trimStart().length;
@@ -8,6 +10,7 @@ function hangingIndent(line) {
 
 /** Put each line of a listing in a box of its own, and leave its text exactly as it was. */
 function boxLines(pre) {
+  if (pre.textContent.split("\n").length > MOST_BOXED_LINES) return pre;
   const lines = [[]];
   for (const node of pre.childNodes) {
     const [first, ...others] = node instanceof Text ? node.data.split("\n") : [node];

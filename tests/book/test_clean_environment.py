@@ -16,7 +16,7 @@ from book.tools.chapters.references import load_references
 from book.tools.exports.address import Address
 from book.tools.exports.notebooks import Exporter
 from book.tools.exports.wheel import LATEST_WHEEL, build_wheel
-from book.tools.project import BIBLIOGRAPHY, ROOT, notebook_paths
+from book.tools.project import BIBLIOGRAPHY, ROOT
 from mateforage_lib import __version__
 from tests.book.house_rules.running import problems_in
 
@@ -117,9 +117,10 @@ def test_the_wheel_works_alone(clean):
     assert clean.reference_value() == pytest.approx(0.8227952687, rel=1e-7)
 
 
-@pytest.mark.parametrize("source", notebook_paths(), ids=lambda path: path.stem)
-def test_the_student_notebook_runs_as_it_is(clean, source):
-    problems = clean.problems_in(download(source, student=True))
+@pytest.mark.parametrize("stem", ["01_foraging", "14_real_choosers", "game"])
+def test_the_student_notebook_runs_as_it_is(clean, stem):
+    """These use every package. The page runs all chapters, without their claims or solutions."""
+    problems = clean.problems_in(download(ROOT / "notebooks" / f"{stem}.md", student=True))
     assert not problems, problems
 
 

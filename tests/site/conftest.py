@@ -1,3 +1,5 @@
+from contextlib import ExitStack
+
 import pytest
 
 from book.tools.browser.chromium import chromium, find_browser
@@ -10,7 +12,7 @@ from book.tools.site import page_titles
 SCREENS = {
     "desktop": {"viewport": {"width": 1280, "height": 900}},
     "phone": {
-        "viewport": {"width": 375, "height": 740},
+        "viewport": {"width": 360, "height": 740},
         "color_scheme": "dark",
         "has_touch": True,
         "is_mobile": True,
@@ -50,11 +52,27 @@ def address(site):
         yield url
 
 
+@pytest.fixture(scope="module")
+def browser(browser_path):
+    # Not for the whole session: while Playwright is open, no other event loop can run here.
+    with chromium() as opened:
+        yield opened
+
+
 @pytest.fixture
-def new_page(browser_path):
-    # One Playwright for each test: while it is open, no other event loop can run in this thread.
-    with chromium() as browser:
-        yield lambda screen="desktop": browser.new_page(reduced_motion="reduce", **SCREENS[screen])
+def new_context(browser):
+    with ExitStack() as contexts:
+
+        def opened(screen="desktop", **options):
+            context = browser.new_context(reduced_motion="reduce", **SCREENS[screen], **options)
+            return contexts.enter_context(context)
+
+        yield opened
+
+
+@pytest.fixture
+def new_page(new_context):
+    return lambda screen="desktop": new_context(screen).new_page()
 
 
 @pytest.fixture(scope="session")

@@ -88,25 +88,6 @@ def test_a_reader_changes_a_threshold_runs_all_and_hands_it_in(new_page, tmp_pat
     assert "<Explorer" not in page.locator("body").inner_text()
 
 
-def move_the_plain_slider(page):
-    """In Chapter 1, once it has run."""
-    plain = page.locator(".widget-interact")
-    plain.scroll_into_view_if_needed()
-    picture = plain.locator("img")
-    before = picture.get_attribute("src")
-    plain.get_by_role("slider").press("End")
-    expect(plain.locator(".widget-readout")).to_have_text("300")
-    expect(picture).not_to_have_attribute("src", before, timeout=60_000)
-
-
-def test_the_plain_slider_redraws_its_picture(new_page, tmp_path):
-    page = new_page()
-    with lab(page, tmp_path, f"--folder={tmp_path / 'mine'}"):
-        double_click(page, "01_foraging.ipynb")
-        assert run_all_cells(page).problems == []
-        move_the_plain_slider(page)
-
-
 def test_an_author_runs_and_saves_a_source_and_makes_no_diff(new_page, tmp_path):
     page, copy = new_page(), tmp_path / "book"
     shutil.copytree(ROOT / "notebooks", copy / "notebooks")

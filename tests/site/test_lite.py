@@ -1,4 +1,4 @@
-"""JupyterLite runs the library as the page does, so a sample of chapters will do.
+"""JupyterLite runs the library as the page does, so one chapter will do.
 
 The times are reported, not asserted.
 """
@@ -7,13 +7,18 @@ import hashlib
 import json
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 from book.tools.browser import lite_session
 from book.tools.browser.chromium import watch
+from book.tools.browser.runtime import fetch
 from book.tools.browser.server import serve
 from book.tools.exports.lite import KERNEL_PLUGIN
+
+IPAD = (
+    "Mozilla/5.0 (Macintosh; Intel Mac OS X 10_15_7) AppleWebKit/605.1.15 "
+    "(KHTML, like Gecko) Version/17.0 Safari/605.1.15"
+)
 
 
 def test_the_published_site_uses_the_official_pyodide(site):
@@ -23,25 +28,39 @@ def test_the_published_site_uses_the_official_pyodide(site):
     assert not list(site.rglob("pyodide.asm.wasm"))
 
 
-@pytest.mark.parametrize("stem", ["03_thresholds", "05_two_mates", "08_what_reproduces", "game"])
-def test_chapter_runs_in_the_browser(site, runtime, new_page, record_property, stem):
-    with serve(site, runtime) as address:
-        page = new_page()
+def test_a_chapter_runs_on_what_is_fetched_and_an_ipad_takes_the_safe_path(
+    site, runtime, new_context, record_property, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with serve(runtime) as host:
+        fetch(host, tmp_path / "fetched")
+    with serve(site, tmp_path / "fetched") as address:
+        page = new_context(user_agent=IPAD).new_page()
         faults = watch(page)
-        page.goto(f"{address}notebooks/{stem}.html")
-        explorers = page.locator('script[type$="widget-view+json"]:not(.mf-solution *)').count()
+        page.goto(f"{address}notebooks/01_foraging.html")
         page.get_by_text("Download or open").click()
         page.get_by_role("link", name="Open in JupyterLite").click()
         run = lite_session.run_all_cells(page)
         assert "Solution" not in page.locator(".jp-Notebook").text_content()
         assert not run.problems, "\n".join(run.problems)
-        if explorers:
-            widgets = page.locator(".mf-explorer, .mf-game")
-            widgets.nth(explorers - 1).wait_for(state="attached", timeout=120_000)
+        expect(page.locator(".mf-explorer")).to_have_count(2, timeout=120_000)
         waits = lite_session.ask_the_kernel(page)
-    record_property("times", f"JupyterLite, {stem}: {lite_session.describe(run, waits)}")
-    assert waits or not stem[:2].isdigit(), "no explorer answered from the kernel"
+        move_the_plain_slider(page)
+        assert [worker.evaluate("navigator.platform") for worker in page.workers] == ["iPad"]
+        assert page.evaluate("navigator.platform") != "iPad"
+    record_property("times", f"JupyterLite, 01_foraging: {lite_session.describe(run, waits)}")
+    assert waits, "no explorer answered from the kernel"
     assert not [fault for fault in faults if fault.startswith(("outside", "script error"))]
+
+
+def move_the_plain_slider(page):
+    plain = page.locator(".widget-interact")
+    plain.scroll_into_view_if_needed()
+    picture = plain.locator("img")
+    before = picture.get_attribute("src")
+    plain.get_by_role("slider").press("End")
+    expect(plain.locator(".widget-readout")).to_have_text("300")
+    expect(picture).not_to_have_attribute("src", before, timeout=60_000)
 
 
 def test_a_saved_copy_is_offered_the_correction_and_is_kept(live_address, new_page):

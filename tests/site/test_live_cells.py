@@ -1,7 +1,7 @@
 """What a reader does with the cells of a page, in a real browser with a real Python."""
 
-import inspect
 import json
+import re
 
 import nbformat
 import pytest
@@ -9,14 +9,11 @@ from playwright.sync_api import expect
 
 from book.tools.browser.chromium import open_page, watch
 from book.tools.browser.live_session import output_of, run, wait_until_idle, write
-from book.tools.browser.server import serve
-from tests.release import snapshot
-from tests.release.test_release import assert_holds
-from tests.site.test_pages import serious_violations
+from tests.site.test_pages import violations
 
 CHAPTER = "notebooks/03_thresholds.html"
 KEY = "mateforage:/forage/notebooks/03_thresholds"
-EXERCISE = ".mf-cell:not(.tag_solution):has-text('teach.check(')"
+EXERCISE = ".mf-cell:has([aria-live].mf-place)"
 ATTACK = "<img src=x onerror=window.hacked=1><script>window.hacked=1</script>"
 
 
@@ -32,6 +29,8 @@ def reload(page):
 
 
 def source_of(cell):
+    if typed := cell.locator(".cm-line").all_text_contents():
+        return "\n".join(typed).rstrip()
     return cell.locator(".cell_input pre").text_content().rstrip()
 
 
@@ -50,7 +49,8 @@ def test_edit_redraw_rerun_and_reset(page):
     first, figure = cells.nth(0), cells.nth(1)
     original = source_of(first)
     write(first, original.replace("leave=-1.5", "leave=-1.6") + "\nprint(strategy.leave)")
-    page.keyboard.press("Shift+Enter")
+    for key in ("ArrowLeft", "ArrowRight", "Shift+Enter"):  # Arrows must not turn the page.
+        page.keyboard.press(key)
     expect(output_of(first)).to_contain_text("-1.6", timeout=120_000)
     expect(output_of(figure)).to_contain_text("Out of date")
     expect(page.locator(".mf-bar")).to_contain_text("The text describes the original settings")
@@ -100,9 +100,10 @@ def test_an_exercise_on_a_dark_phone_is_failed_passed_kept_and_handed_in(
     starter = source_of(cell)
     assert "Not yet" in run(cell, starter.replace("...", "return 1"))
     assert "was stopped" in run(cell, starter.replace("...", "while True: pass"))
-    assert "ZeroDivisionError" in run(cell, "1 / 0")
-    assert serious_violations(page, axe) == []
-    assert page.evaluate("document.documentElement.scrollWidth") == 375
+    assert "ZeroDivisionError" in run(cell, "1 / 0  # " + "and so on " * 9)
+    assert violations(page, axe) == []
+    assert cell.locator(".cm-scroller").evaluate("(box) => box.scrollWidth <= box.clientWidth")
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
     assert run(cell, "print('Correct!')") == "Correct!"
     expect(cell.get_by_text("Solved")).to_be_hidden()
     answer = source_of(page.locator(".tag_solution:has-text('teach.check(')"))
@@ -141,8 +142,27 @@ def test_stop_ends_an_endless_loop_and_python_starts_again(page):
     expect(output_of(cell)).to_contain_text("Stopped.")
 
 
-def test_text_never_becomes_markup(page):
-    faults, cell = watch(page), page.locator(EXERCISE)
+def test_output_is_jupyters_and_text_never_becomes_markup(page):
+    cell = page.locator(EXERCISE)
+    recursion = "def f(n):\n    return f(n + 1)\nf(0)"
+    assert "line 4" in run(cell, f"import functools\n@functools.cache\n{recursion}")  # A crash.
+    faults = watch(page)
+    assert "line 2:" in run(cell, recursion)
+    assert run(cell, r'print("working", end=""); print("\rdone   ")') == "done"
+    run(cell, "print(np.arange(100000).sum())")
+    expect(cell.locator(".mf-note")).to_contain_text("wrap round past 2.1 billion")
+    assert run(cell, "print(np.arange(100000, dtype=np.int64).sum())") == "4999950000"
+
+    rich = r"""from IPython.display import Markdown, Math, clear_output
+import matplotlib.pyplot as plt
+print("gone"); clear_output()
+display(Markdown("**Bold** $x_1$ [a](javascript:1)"), Math(r"\href{javascript:1}{\alpha}"))
+plt.subplots()[0].show()"""
+    assert not re.search("gone|Warning|IPython", run(cell, rich))
+    shown = output_of(cell).locator(".mf-fresh")
+    for part, count in {"strong": 1, "mjx-container": 2, "img": 1, "a": 0}.items():
+        expect(shown.locator(part)).to_have_count(count)
+
     panel = (
         "p = mf.explore.Panel(t, t, title=t); p.bars([t], [k], notes=[t]); p.line(0, 0, label=t)"
     )
@@ -162,82 +182,3 @@ def test_text_never_becomes_markup(page):
     reload(page)
     expect(page.locator(".bd-article")).to_contain_text(ATTACK)
     assert page.evaluate("window.hacked") is None and not faults
-
-
-def test_the_keyboard_is_enough_and_is_not_trapped(page):
-    cell, url = page.locator(".mf-cell").first, page.url
-    cell.get_by_role("button", name="Edit").press("Enter")
-    expect(cell.locator(".cm-content")).to_be_focused()
-    for key in ("ArrowRight", "ArrowLeft", "Escape", "Tab"):
-        page.keyboard.press(key)
-    expect(cell.get_by_role("button", name="Run", exact=True)).to_be_focused()
-    assert page.url == url
-
-
-def test_edits_stored_as_version_1_survive_a_corrected_book(page):
-    cells = page.locator(".mf-cell")
-    published = [source_of(cells.nth(index)) for index in range(3)]
-    edits = [
-        {"index": 7, "original": published[0], "source": "moved = 1"},
-        {"index": 1, "original": published[1] + "\nold_slip = 1", "source": "corrected = 1"},
-        {"index": 2, "original": "a_cell_since_cut()", "source": "orphaned = 1"},
-    ]
-    stored = json.dumps({"version": 1, "edits": edits, "solved": ["fewest_signals"]})
-    page.evaluate("([key, text]) => { localStorage[key] = text }", [KEY, stored])
-    reload(page)
-    shown = [source_of(cells.nth(index)) for index in range(3)]
-    assert shown == ["moved = 1", "corrected = 1", published[2]]
-    expect(cells.nth(1)).to_contain_text("The book has changed this cell")
-    expect(page.locator(".mf-notice")).to_contain_text("orphaned = 1")
-    expect(page.locator(EXERCISE).get_by_text("Solved")).to_be_visible()
-    cells.nth(1).get_by_role("button", name="Reset").click()
-    reload(page)
-    assert source_of(cells.nth(1)) == published[1]
-    expect(page.locator(".mf-notice")).to_contain_text("orphaned = 1")
-
-
-@pytest.mark.parametrize("stored", ['{"version": 2, "cells": {}}', '{"version": 1}', "{"])
-def test_work_that_cannot_be_read_is_not_overwritten(page, stored):
-    page.evaluate("([key, text]) => { localStorage[key] = text }", [KEY, stored])
-    reload(page)
-    write(page.locator(".mf-cell").first, "x = 1")
-    expect(page.locator(".mf-notice")).to_contain_text("cannot keep your edits")
-    assert page.evaluate("(key) => localStorage[key]", KEY) == stored
-
-
-@pytest.mark.parametrize("lacking", ["pyodide.asm.wasm", "scipy", "openblas"])
-def test_if_python_cannot_be_fetched_the_page_says_why(site, runtime, new_page, tmp_path, lacking):
-    for file in runtime.iterdir():
-        if not file.name.startswith(lacking):
-            (tmp_path / file.name).symlink_to(file)
-    with serve(site, tmp_path) as address:
-        page = new_page()
-        open_page(page, address + CHAPTER)
-        run(page.locator(EXERCISE))
-        said = page.locator(".mf-bar").inner_text()
-    assert "could not be fetched from 127.0.0.1" in said and "download the notebook" in said
-
-
-def test_every_kernel_gives_its_native_result(page):
-    calls = [
-        "mf.COMPILED",
-        "mf.one_mate.sweep([world, odd], [-0.01, -100], [0.5, 300])[0].value",
-        "mf.one_mate.courtship(world, strategy, 0.7)",
-        "mf.one_mate.distributions(odd, strategy).signals_pmf(range(4), 'death')",
-        "mf.optimal.solve(odd).value",
-        "mf.one_mate.simulate(odd, strategy, 50_000, seed=1)",
-        "mf.one_mate.courtship_table(odd, strategy, 4, seed=1)",
-        "mf.two_mate.sweep(world, [-0.01, -20], [0.1, 80], 20_000, seed=2).mean_visits",
-        *(
-            f"mf.n_mate.simulate(world, mf.Strategy({leave}, 4.5), {mates}, 50_000, seed=3)"
-            for leave in (-0.01, -0.1, -2)
-            for mates in (3, 6, 50)
-        ),
-    ]
-    program = inspect.getsource(snapshot.plain) + snapshot.SETTING
-    header = "import dataclasses, json, numpy as np, mateforage_lib as mf\n"
-    found = run(
-        page.locator(EXERCISE), f"{header}{program}print(json.dumps(plain([{', '.join(calls)}])))"
-    )
-    for call, value in zip(calls, json.loads(found), strict=True):
-        assert_holds(value, snapshot.result_of(call))

@@ -1,14 +1,24 @@
-"""Every chapter runs on its own page, and prints what the site prints. Times are only reported."""
+"""Every chapter runs on its own page, and prints what the site prints. Times are only reported.
+
+Starting Python is the same on every page, so all chapters but the first share one that is running.
+"""
 
 import ast
+import inspect
+import json
 import re
-import time
 
 import pytest
 
 from book.tools.browser import live_session
 from book.tools.browser.chromium import open_page, open_solutions, watch
 from book.tools.project import notebook_paths
+from tests.release import snapshot
+from tests.release.test_release import assert_holds
+from tests.site.conftest import SCREENS
+from tests.site.test_live_cells import EXERCISE
+
+pytestmark = pytest.mark.xdist_group("one Python")
 
 STEMS = [path.stem for path in notebook_paths()]
 SHOWN = """() => [...document.querySelectorAll(".mf-place")].map((place) => {
@@ -17,6 +27,42 @@ SHOWN = """() => [...document.querySelectorAll(".mf-place")].map((place) => {
   const text = (widget?.querySelector(".mf-readout") ?? widget ?? output)?.textContent ?? "";
   return { text, images: output?.querySelectorAll("img").length ?? 0, widget: Boolean(widget) };
 })"""
+
+START_PYTHON = """async (script) => {
+  const { Python } = await import(script);
+  window.python = new Python((event) => window.onEvent?.(event), { forExercise: false });
+}"""
+BORROW_PYTHON = """export class Stopped extends Error {}
+export function Python(onEvent) {
+  opener.onEvent = onEvent;
+  return opener.python;
+}"""
+
+
+@pytest.fixture(scope="module")
+def lender(browser, live_address):
+    """A page with a Python, which the pages that it opens will use."""
+    context = browser.new_context(reduced_motion="reduce", **SCREENS["desktop"])
+    page = context.new_page()
+    page.goto(f"{live_address}book/references.html")
+    page.evaluate(START_PYTHON, f"{live_address}_static/live/python.js")
+    script = {"body": BORROW_PYTHON, "content_type": "text/javascript"}
+    context.route("**/live/python.js", lambda route: route.fulfill(**script))
+    yield page
+    context.close()
+
+
+@pytest.fixture
+def page(request, stem):
+    if stem == STEMS[0]:
+        yield request.getfixturevalue("new_page")()
+        return
+    lender = request.getfixturevalue("lender")
+    with lender.expect_popup() as opening:
+        lender.evaluate("void open()")
+    yield opening.value
+    lender.evaluate("delete window.onEvent")
+    opening.value.close()
 
 
 def shown(page):
@@ -33,29 +79,21 @@ def just_the_answer(starter, solution):
 
 
 @pytest.mark.parametrize("stem", STEMS)
-def test_a_chapter_runs_on_its_page(live_address, new_page, record_property, stem):
-    page = new_page()
+def test_a_chapter_runs_on_its_page(live_address, page, record_property, stem):
     faults = watch(page)
     open_page(page, f"{live_address}notebooks/{stem}.html")
     open_solutions(page)
-    published, timings = shown(page), []
+    published = shown(page)
 
-    # The first exercise is tried from cold, so its time includes starting Python.
     for starter in page.locator(".mf-cell:not(.tag_solution)", has_text="teach.check(").all():
         name = re.search(r'check\(\s*"\w+"', starter.text_content())[0]
         answer = page.locator(".mf-cell.tag_solution .cell_input pre", has_text=name).text_content()
         answer = just_the_answer(starter.locator("pre").first.text_content(), answer)
-        start = time.perf_counter()
         assert "Correct!" in live_session.run(starter, answer)
-        middle = time.perf_counter()
-        assert "Correct!" in live_session.run(starter)
-        timings.append(
-            f"verdict in {middle - start:.1f} s, then {time.perf_counter() - middle:.1f} s"
-        )
         starter.get_by_role("button", name="Reset").click()
 
-    _, seconds = live_session.run_all(page)
-    record_property("times", f"page, {stem}: all cells in {seconds:.0f} s; {'; '.join(timings)}")
+    seconds = live_session.run_all(page)
+    record_property("times", f"page, {stem}: all cells in {seconds:.0f} s")
     assert page.locator(".mf-error").all_inner_texts() == []
     assert page.locator(".mf-fresh").count() == len(published)
     page.wait_for_function("!document.querySelector('.mf-fresh > div:empty')")
@@ -69,3 +107,30 @@ def test_a_chapter_runs_on_its_page(live_address, new_page, record_property, ste
         explorer.locator(".mf-message:empty").wait_for(state="attached", timeout=120_000)
         assert explorer.locator(".mf-panels").inner_html() != before
     assert not faults
+
+
+@pytest.mark.parametrize("stem", ["03_thresholds"])
+def test_every_kernel_gives_its_native_result(live_address, page, stem):
+    open_page(page, f"{live_address}notebooks/{stem}.html")
+    calls = [
+        "mf.COMPILED",
+        "mf.one_mate.sweep([world, odd], [-0.01, -100], [0.5, 300])[0].value",
+        "mf.one_mate.courtship(world, strategy, 0.7)",
+        "mf.one_mate.distributions(odd, strategy).signals_pmf(range(4), 'death')",
+        "mf.optimal.solve(odd).value",
+        "mf.one_mate.simulate(odd, strategy, 50_000, seed=1)",
+        "mf.one_mate.courtship_table(odd, strategy, 4, seed=1)",
+        "mf.two_mate.sweep(world, [-0.01, -20], [0.1, 80], 20_000, seed=2).mean_visits",
+        *(
+            f"mf.n_mate.simulate(world, mf.Strategy({leave}, 4.5), {mates}, 50_000, seed=3)"
+            for leave in (-0.01, -0.1, -2)
+            for mates in (3, 6, 50)
+        ),
+    ]
+    program = inspect.getsource(snapshot.plain) + snapshot.SETTING
+    header = "import dataclasses, json, numpy as np, mateforage_lib as mf\n"
+    found = live_session.run(
+        page.locator(EXERCISE), f"{header}{program}print(json.dumps(plain([{', '.join(calls)}])))"
+    )
+    for call, value in zip(calls, json.loads(found), strict=True):
+        assert_holds(value, snapshot.result_of(call))

@@ -16,7 +16,7 @@ from book.tools.browser.lite_session import run_all_cells
 from book.tools.browser.live_session import run, write
 from mateforage_lib._observed.reading.sources import FILE_BYTES
 from tests.site.test_lab import NOTEBOOK, double_click, lab
-from tests.site.test_pages import serious_violations
+from tests.site.test_pages import violations
 
 CHAPTER = "notebooks/14_real_choosers.html"
 PATIENCE = 180_000
@@ -106,15 +106,15 @@ def test_from_the_game_to_a_fit_with_nothing_sent(live_address, new_page, axe, t
     open_page(page, live_address + CHAPTER)
     assert not [request for request in requests if "pyodide" in request.url]
     pick(page, saved)
-    expect(box_on(page).get_by_role("status")).to_contain_text("of 3", timeout=PATIENCE)
+    expect(box_on(page).get_by_role("status")).to_contain_text("Fetching", timeout=PATIENCE)
     expect(box_on(page).get_by_role("progressbar")).to_be_visible()
     shown = results(page, saved.name)
     expect(shown.get_by_role("alert")).to_have_count(0)
     expect(shown.locator("img").first).to_be_visible()
     expect(box_on(page).get_by_role("button", name="Choose files")).to_be_focused()
     assert f"{len(visits)}: {sum(visits.outcome == 'leave')} leave" in (text := shown.inner_text())
-    assert page.evaluate("document.documentElement.scrollWidth") == 375
-    assert serious_violations(page, axe) == []
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    assert violations(page, axe) == []
 
     box_on(page).get_by_role("button", name="Clear").click()
     expect(shown).to_be_hidden()

@@ -14,15 +14,25 @@ from book.tools.browser.pdf import PRINT_WIDTH
 from book.tools.project import OWN_PAGES, chapter_number
 from book.tools.site import page_titles
 from tests.book.house_rules.blemishes import blemishes
+from tests.site.page_checks import (
+    controls_stay_beside_each_chart,
+    move_every_slider,
+    slides_hold_everything,
+)
 
 each_page = pytest.mark.parametrize("name", OWN_PAGES)
+# All pages share their styles, so axe sees only these a second time, in the dark on a phone.
+ONE_OF_EACH_KIND = {
+    *("notebooks/index", "notebooks/04_one_mate", "notebooks/14_real_choosers", "notebooks/game"),
+    *("book/instructors", "book/api/model"),
+}
 
-SERIOUS_VIOLATIONS = """async () => {
+VIOLATIONS = """async () => {
   // The strokes of formulas are hidden from screen readers, and slow axe down a great deal.
   document.querySelectorAll("mjx-container > svg[aria-hidden]").forEach((s) => s.replaceChildren());
-  const { violations } = await axe.run(".bd-article", { resultTypes: ["violations"] });
+  const rules = { "label-content-name-mismatch": { enabled: true } };
+  const { violations } = await axe.run(document, { rules, resultTypes: ["violations"] });
   return violations
-    .filter(({ impact }) => ["serious", "critical"].includes(impact))
     .map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 200)} ${nodes[0].failureSummary}`);
 }"""
 CLIPPED_IN_PRINT = """() => [...document.querySelectorAll(
@@ -31,10 +41,10 @@ CLIPPED_IN_PRINT = """() => [...document.querySelectorAll(
   .map((node) => `clipped in print: ${node.textContent.trim().slice(0, 80)}`)"""
 
 
-def serious_violations(page, axe):
+def violations(page, axe):
     page.evaluate("() => new Promise((done) => setTimeout(() => requestAnimationFrame(done), 100))")
     page.add_script_tag(content=f"{{ const define = undefined; {axe} }}")
-    return page.evaluate(SERIOUS_VIOLATIONS)
+    return page.evaluate(VIOLATIONS)
 
 
 @each_page
@@ -46,8 +56,15 @@ def test_page_on_a_desktop_a_dark_phone_and_paper(address, axe, new_page, name):
         open_page(page, f"{address}{name}.html")
         assert page.locator("html").get_attribute("data-theme") == theme
         assert page.locator(".mf-solution[open]").count() == 0
+        if chapter_number(name):
+            (controls_stay_beside_each_chart if screen == "phone" else slides_hold_everything)(page)
         open_solutions(page)
-        found = blemishes(page) + serious_violations(page, axe)
+        if screen == "desktop":
+            sliders = move_every_slider(page, "keyboard")
+            assert sliders or not chapter_number(name)
+        found = blemishes(page)
+        if screen == "desktop" or name in ONE_OF_EACH_KIND:
+            found += violations(page, axe)
         faults += [f"{screen}: {fault}" for fault in found + seen]
 
     page.set_viewport_size({"width": PRINT_WIDTH, "height": 900})
@@ -66,7 +83,7 @@ def test_the_checks_notice_a_spoiled_page(address, axe, new_page):
         page.locator(".bd-article").evaluate("(node, html) => { node.innerHTML += html }", spoil)
     with page.expect_event("pageerror"):
         page.add_script_tag(content="throw new Error('Oops')")
-    report = "\n".join(blemishes(page) + serious_violations(page, axe) + faults)
+    report = "\n".join(blemishes(page) + violations(page, axe) + faults)
     expected = ["raw LaTeX", "traceback", "dead control", "no caption", "no real alt", "sideways"]
     for complaint in [*expected, "image-alt", "404", "script error"]:
         assert complaint in report
@@ -100,11 +117,16 @@ def test_a_chapter_has_its_number_once_and_other_pages_have_none(site):
         assert shown == ([f"{number}. "] if number else []), name
 
 
-def test_the_front_door_and_the_search(address, new_page):
+def test_the_front_door_and_the_search(address, new_page, axe):
     page = new_page()
     page.goto(address)
     page.wait_for_url("**/notebooks/index.html")
     page.goto(f"{address}search.html?q=threshold")
+    page.locator("#search-results .context").first.wait_for()
+    assert violations(page, axe) == []
+    toggle = page.locator(".primary-toggle")
+    toggle.focus()
+    expect(toggle).to_have_css("outline-style", "solid")
     page.locator("#search-results li a").first.click()
     page.wait_for_url(lambda url: "search.html" not in url)
     assert "threshold" in page.locator(".bd-article").inner_text().lower()

@@ -2,11 +2,9 @@
 
 import pytest
 
-from book.tools.browser import lite_session
 from book.tools.browser.runtime import fetch
 from book.tools.browser.server import serve
 from book.tools.project import BuildError
-from tests.site.test_lab import move_the_plain_slider
 
 pytestmark = pytest.mark.thorough
 
@@ -14,16 +12,6 @@ pytestmark = pytest.mark.thorough
 @pytest.fixture(autouse=True)
 def no_proxy(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-
-
-def test_what_is_fetched_is_enough_to_run_a_chapter(site, runtime, new_page, tmp_path):
-    with serve(runtime) as host:
-        fetch(host, tmp_path / "fetched")
-    with serve(site, tmp_path / "fetched") as address:
-        page = new_page()
-        page.goto(f"{address}lite/lab/index.html?path=01_foraging_student.ipynb")
-        assert lite_session.run_all_cells(page).problems == []
-        move_the_plain_slider(page)
 
 
 @pytest.mark.parametrize(("content", "complaint"), [(None, "Could not fetch"), (b"PK", "damaged")])

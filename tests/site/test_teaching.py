@@ -8,15 +8,8 @@ from bs4 import BeautifulSoup
 from matplotlib.image import imread
 from playwright.sync_api import expect
 
-from book.tools.browser.chromium import open_page, pictures, watch
-from book.tools.project import notebook_paths
-from tests.site.test_pages import serious_violations
-
-CHAPTERS = [path.stem for path in notebook_paths() if path.stem[:2].isdigit()]
-FITS = """(slide) => {
-  const [inner, outer] = [slide, slide.parentNode].map((node) => node.getBoundingClientRect());
-  return inner.top >= outer.top - 1 && inner.bottom <= outer.bottom + 1 && inner.right <= outer.right + 1;
-}"""  # noqa: E501
+from book.tools.browser.chromium import open_page, pictures
+from tests.site.test_pages import violations
 
 
 @pytest.fixture
@@ -75,26 +68,6 @@ def test_the_instructors_references_are_links(site):
         assert mentions and all(text.parent.name == "a" for text in mentions)
 
 
-@pytest.mark.parametrize("stem", CHAPTERS)
-def test_slides_hold_everything_and_give_it_back(chapter, stem):
-    page = chapter(stem)
-    faults, slide = watch(page), page.locator(".mf-slide")
-    wanted = ":is(.mf-figure, .mf-question):not(#exercises *)"
-    before, count = page.locator(".bd-article").inner_text(), page.locator(wanted).count()
-    page.get_by_role("button", name="Present").click()
-    slides = int(page.locator(".mf-present nav span").inner_text().split("/")[1])
-    for _ in range(slides):
-        page.wait_for_function(FITS, arg=slide.element_handle())
-        count -= slide.locator(wanted).count()
-        page.keyboard.press("ArrowRight")
-    assert count == 0
-    assert page.locator(".mf-slide-title").inner_text() == "What we learned"
-    page.keyboard.press("Escape")
-    expect(page.locator("dialog.mf-present")).to_have_count(0)
-    assert page.locator(".bd-article").inner_text() == before
-    assert stem in page.url and not faults
-
-
 def test_an_explorer_is_live_on_its_slide(chapter, axe):
     page = chapter()
     page.get_by_role("button", name="Present").click()
@@ -105,23 +78,9 @@ def test_an_explorer_is_live_on_its_slide(chapter, axe):
     before = pictures(explorer)
     explorer.get_by_role("slider").first.press("ArrowLeft")
     assert pictures(explorer) != before
-    assert serious_violations(page, axe) == []
+    assert violations(page, axe) == []
     page.keyboard.press("PageUp")
     expect(explorer).to_have_count(0)
-
-
-@pytest.mark.parametrize("stem", CHAPTERS)
-def test_on_a_phone_controls_stay_beside_each_chart(chapter, stem):
-    page = chapter(stem, "phone")
-    for explorer in page.locator(".mf-explorer:visible").all():
-        for plot in explorer.locator(".mf-plot").all():
-            plot.evaluate(
-                "(p) => scrollBy({top: p.getBoundingClientRect().top - 90, behavior: 'instant'})"
-            )
-            controls = explorer.locator(".mf-controls")
-            expect(controls).to_be_in_viewport(ratio=0.99)
-            box = plot.bounding_box()
-            assert box["y"] + box["height"] <= controls.bounding_box()["y"] + 1
 
 
 def test_charts_are_dark_in_dark_mode_and_figures_enlarge(chapter):

@@ -344,17 +344,16 @@ def test_a_newer_format_is_left_alone(visit):
     assert stored(page) == {key: newer}
 
 
-def test_a_longer_game_from_another_tab_is_not_overwritten(visit):
+@pytest.mark.parametrize(
+    "rounds", [[{"left": [], "committed": 0}] * 3, [{"left": [0], "committed": 1}]]
+)
+def test_other_rounds_from_another_tab_are_not_overwritten(visit, rounds):
     page = visit()
     play(page, "c")
     (key,) = stored(page)
-    store(
-        page,
-        key,
-        longer := json.dumps({"version": 1, "rounds": [{"left": [], "committed": 0}] * 3}),
-    )
+    store(page, key, theirs := json.dumps({"version": 1, "rounds": rounds}))
     play(page, "nc")
-    assert stored(page) == {key: longer}
+    assert stored(page) == {key: theirs}
 
 
 @pytest.mark.parametrize(

@@ -74,24 +74,6 @@ def test_a_player_gets_her_thresholds_to_within_a_step(play, thresholds, pace, r
     count = np.flatnonzero(edges.commit)[0]
     leave_fall = rule.leave - score(0, edges.leave[0] + STEP)
     commit_fall = rule.commit - score(count, edges.commit[count] + STEP)
-    print(
-        "\nRES",
-        thresholds,
-        pace,
-        reaction,
-        np.round(
-            [
-                fit.leave,
-                fit.commit,
-                leave_fall,
-                commit_fall,
-                *fit.interval("leave"),
-                *fit.interval("commit"),
-            ],
-            2,
-        ),
-        [w[:25] for w in fit.warnings],
-    )
     assert not {"leave", "commit"} & {*fit.unidentified}
     assert fit.leave == pytest.approx(rule.leave, abs=leave_fall)
     assert fit.commit == pytest.approx(rule.commit, abs=commit_fall)

@@ -158,6 +158,7 @@ export class Cell {
     this.buttons.run.textContent = this.running ? "Stop" : "Run";
     this.buttons.reset.ariaDisabled = !this.edited && !this.fresh;
     this.buttons.undo.hidden = !this.undoable;
+    this.place.setAttribute("aria-busy", Boolean(this.running)); // A verdict is read out once, when whole.
     this.node.classList.toggle("mf-running", Boolean(this.running));
     this.note.textContent = this.#notes().join(" ");
   }

@@ -9,6 +9,7 @@ export class Keeper {
   store = new Store(THIS_PAGE);
   orphans = [];
   #boxes = [];
+  #unreadable;
   #solvedElsewhere = [];
   #unsaved = new Set(); // The cells whose latest changes the browser has refused.
 
@@ -100,6 +101,10 @@ export class Keeper {
       cell.restore(versions.get(cell));
       cell.solved.hidden = !solved.includes(cell.exercise);
       cell.warn(this.#unsaved.has(cell) ? failure : "", () => offerFile(this.store));
+    }
+    this.#unreadable?.remove();
+    if (failure && !this.#unsaved.size && hasStoredWork()) {
+      this.#unreadable = notice(makeElement("p", {}, `This browser cannot show or keep all of your work, as ${failure}.`));
     }
     if (JSON.stringify(orphans) !== JSON.stringify(this.orphans)) {
       for (const box of this.#boxes) box.remove();

@@ -95,8 +95,11 @@ class Page {
     const unfetched = error instanceof NotFetched;
     if (unfetched) this.unfinished = this.queue;
     const text = stopped ? "Stopped." : `${error.message} ${unfetched ? OTHER_WAYS : ""}`.trim();
-    if (unfetched || !this.current) this.#begin(target, true);
-    this.#change({ kept: this.current.output.events.length, added: [{ kind: "error", text }] });
+    // A drop box says it in its own way, and must stay on the page to do so.
+    if (!this.tellDropBox) {
+      if (unfetched || !this.current?.wanted) this.#begin(target, true);
+      this.#change({ kept: this.current.output.events.length, added: [{ kind: "error", text }] });
+    }
     return stopped ? "Stopped. Python will start afresh at the next Run." : text;
   }
 

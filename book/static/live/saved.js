@@ -93,6 +93,7 @@ export class Store {
       if (this.isSaved) this.work = stored;
       else merge(this.work, stored);
       this.#text = text;
+      if (this.isSaved) this.failure = "";
       return true;
     } catch (error) {
       this.failure = explain(error);

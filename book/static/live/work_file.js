@@ -12,7 +12,6 @@ const VERSION = 1;
 const GAMES = "mateforage-game:";
 const MOST_MEGABYTES = 10; // More than a browser would store.
 const MOST_ENTRIES = 500; // Of pages, of games, and of versions on one page.
-const MOST_CODE = 100_000; // Characters in one cell.
 
 const counted = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
 const isRecord = (value) => value?.constructor === Object;
@@ -50,11 +49,12 @@ export function offerFile(current) {
 
 /** Return the pages and games in a file, or throw an error that says what is wrong with it. */
 async function read(file) {
-  const tooLarge = new Error(`it is too large to be saved work (at most ${MOST_MEGABYTES} MB, in cells of ordinary size)`);
+  const tooLarge = new Error("it is too large to be anyone's saved work");
   const damaged = new Error("it is damaged. Save your work again on the other device");
   if (file.size > MOST_MEGABYTES * 1e6) throw tooLarge;
   const text = await file.text();
-  const content = parsed(text);
+  const isUtf8 = new Blob([text]).size <= file.size; // Each byte that is not would have grown to three.
+  const content = isUtf8 ? parsed(text) : undefined;
   if (content === undefined && text.includes(FORMAT)) throw damaged;
   if (content?.format !== FORMAT) throw new Error("it was not made by this book's “Save all my work”");
   if (content.version > VERSION) throw new Error("it comes from a newer edition of the book. Reload the page");
@@ -66,9 +66,7 @@ async function read(file) {
   if (!pages.every(([page]) => /^[\w%][\w%./-]{0,200}$/.test(page))) throw damaged;
 
   const versions = pages.map(([, work]) => [...work.edits, ...work.spares]);
-  const isLong = ({ original, source }) => Math.max(original.length, source.length) > MOST_CODE;
   if ([pages, games, ...versions].some((list) => list.length > MOST_ENTRIES)) throw tooLarge;
-  if (versions.flat().some(isLong)) throw tooLarge;
   return { pages, games };
 }
 

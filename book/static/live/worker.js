@@ -3,7 +3,7 @@
 
 const given = new Map();
 const installed = new Set();
-let pyodide, kernel;
+let pyodide, kernel, crashSite;
 
 const ownFetch = fetch;
 self.fetch = async (address, options) =>
@@ -28,7 +28,13 @@ async function start({ home, files }) {
   for (const [address, file] of files) given.set(address, file);
   await runScript("pyodide.asm.js");
   const { loadPyodide } = await runScript("pyodide.mjs");
-  pyodide = await loadPyodide({ indexURL: home, stdin: () => null });
+  pyodide = await loadPyodide({ indexURL: home, stdin: () => null, stdout: noteCrashSite });
+}
+
+/** Cells print elsewhere. Only a crash prints here, and it lists the calls, innermost first. */
+function noteCrashSite(line) {
+  const [, cell, number] = line.match(/File "Cell (\d+)", line (\d+)/) ?? [];
+  if (cell) crashSite ??= `cell ${cell}, line ${number}`;
 }
 
 /** `libraries` names those of the files that are not wheels, which Pyodide must load itself. */
@@ -68,6 +74,7 @@ onmessage = async ({ data }) => {
   try {
     postMessage({ kind: "reply", reply: await requests[data.kind](data) });
   } catch (error) {
-    postMessage({ kind: "failure", text: error.message ?? String(error) });
+    const text = [error.message ?? String(error), crashSite].filter(Boolean).join(", in ");
+    postMessage({ kind: "failure", text });
   }
 };
