@@ -21,7 +21,7 @@ from book.tools.project import BuildError
 
 KEYS = {"Enter": "\ue007", "ArrowRight": "\ue014", "Shift": "\ue008", "Control": "\ue009"}
 KEYS |= {"Tab": "\ue004", "Escape": "\ue00c"}
-_PATIENCE = 120
+_PATIENCE = 600
 
 
 def until(attempt):

@@ -38,7 +38,7 @@ def test_a_chapter_runs_on_what_is_fetched_and_an_ipad_takes_the_safe_path(
         page = new_context(user_agent=IPAD).new_page()
         faults = watch(page)
         page.goto(f"{address}notebooks/01_foraging.html")
-        page.get_by_text("Download or open").click()
+        page.get_by_text("Download or open", exact=True).click()
         page.get_by_role("link", name="Open in JupyterLite").click()
         run = lite_session.run_all_cells(page)
         assert "Solution" not in page.locator(".jp-Notebook").text_content()
