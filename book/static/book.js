@@ -54,10 +54,14 @@ function downloadFromDisk(link) {
   });
 }
 
-function saveFile(download, base64) {
+function saveFile(name, base64) {
   const bytes = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
-  const href = URL.createObjectURL(new Blob([bytes], { type: "application/octet-stream" }));
-  makeElement("a", { href, download }).click();
+  offerDownload(name, bytes);
+}
+
+function offerDownload(name, content) {
+  const href = URL.createObjectURL(new Blob([content], { type: "application/octet-stream" }));
+  makeElement("a", { href, download: name }).click();
 }
 
 // An address such as api.html#mateforage_lib.World belongs on the page of that name's module.

@@ -1,7 +1,5 @@
 // The student's notebook, with the reader's edits and the output of the cells that they have run.
 
-import { offerDownload } from "./notices.js";
-
 const FOLD_LABEL = /^# (Click to see the code|Solution)\n/;
 
 /** A picture of an explorer as it stands now. An SVG image can hold HTML, and be drawn. */

@@ -1,7 +1,7 @@
 // Keeps a page's cells, and the work that the browser has stored for it, in step.
 
 import { ofSameCell, place } from "./matching.js";
-import { BOOK, keyOf, merge, Store, storedUnder, THIS_PAGE } from "./saved.js";
+import { BOOK, merge, otherStores, Store, THIS_PAGE } from "./saved.js";
 import { listing, notice } from "./notices.js";
 import { offerFile } from "./work_file.js";
 
@@ -79,8 +79,7 @@ export class Keeper {
   /** Copy from other pages the edits of cells that are now on this one. */
   #takeMovedWork() {
     const hasMoved = (edit) => !edit.movedTo && this.cells.some((cell) => ofSameCell(cell, edit));
-    const others = storedUnder(keyOf("")).filter((page) => page !== THIS_PAGE);
-    const stores = others.map((page) => new Store(page));
+    const stores = [...otherStores().values()];
     this.#solvedElsewhere = stores.flatMap(({ work }) => work.solved);
     for (const store of stores) {
       const [edits, spares] = [store.work.edits, store.work.spares].map((list) => list.filter(hasMoved));

@@ -23,8 +23,3 @@ export function tell(...sentences) {
 export function listing(source) {
   return boxLines(makeElement("pre", {}, source));
 }
-
-export function offerDownload(name, text) {
-  const href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
-  makeElement("a", { href, download: name }).click();
-}

@@ -10,7 +10,7 @@ import { ofSameCell } from "./matching.js";
 
 const VERSION = 1;
 export const BOOK = new URL("../../", import.meta.url);
-export const keyOf = (page) => `mateforage:${BOOK.pathname}${page}`;
+const keyOf = (page) => `mateforage:${BOOK.pathname}${page}`;
 export const THIS_PAGE = pagePath().slice(BOOK.pathname.length);
 
 const isText = (value) => typeof value === "string";
@@ -114,6 +114,12 @@ export class Store {
       this.failure = explain(error);
     }
   }
+}
+
+/** A map from each other page that has stored work to its store. */
+export function otherStores() {
+  const pages = storedUnder(keyOf("")).filter((page) => page !== THIS_PAGE);
+  return new Map(pages.map((page) => [page, new Store(page)]));
 }
 
 export function explain(error) {

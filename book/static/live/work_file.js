@@ -4,8 +4,8 @@
 // saved.js defines a page's work, and the library's scores.js a game's rounds. Pages are named from
 // the top of the book, so that the file can be loaded at any address.
 
-import { offerDownload, tell } from "./notices.js";
-import { checked, explain, keyOf, merge, parsed, Store, storedUnder, THIS_PAGE } from "./saved.js";
+import { tell } from "./notices.js";
+import { checked, explain, merge, otherStores, parsed, Store, storedUnder, THIS_PAGE } from "./saved.js";
 
 const FORMAT = "mateforage-work";
 const VERSION = 1;
@@ -28,8 +28,7 @@ function isGame(game) {
 
 /** `current` is this page's store, which may hold work that the browser has refused. */
 export function offerFile(current) {
-  const others = storedUnder(keyOf("")).filter((page) => page !== THIS_PAGE);
-  const stores = others.map((page) => [page, new Store(page)]);
+  const stores = [...otherStores()];
   const readable = [[THIS_PAGE, current], ...stores.filter(([, store]) => !store.failure)];
   const games = storedUnder(GAMES).map((name) => [name, storedGame(name)]);
   const saved = new Date().toISOString();
